@@ -1,0 +1,129 @@
+//! The one place that reads and writes users' files.
+
+use std::borrow::Cow;
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+use crate::error::{Error, Result, Span};
+
+/// The largest file read, in bytes.
+const MAX_FILE_SIZE: u64 = 256 << 20;
+
+/// Reads a whole file.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let failed = |cause: io::Error| io_error("read", path, &cause);
+    let too_large = || {
+        let (name, limit) = (path.display(), MAX_FILE_SIZE >> 20);
+        Error::new(format!("{name} is larger than the limit of {limit} MB"))
+    };
+    let file = File::open(path).map_err(failed)?;
+    if file.metadata().map_err(failed)?.len() > MAX_FILE_SIZE {
+        return Err(too_large());
+    }
+    // A pipe has no length to check beforehand.
+    let mut bytes = Vec::new();
+    let mut limited = file.take(MAX_FILE_SIZE + 1);
+    limited.read_to_end(&mut bytes).map_err(failed)?;
+    if limited.limit() == 0 {
+        return Err(too_large());
+    }
+    Ok(bytes)
+}
+
+/// Reads a text file; see [`decode`].
+pub fn read_text(path: &Path) -> Result<String> {
+    decode_named(&path.display().to_string(), &read_bytes(path)?)
+}
+
+/// Turns UTF-8 or UTF-16, with or without a byte-order mark, into text with `\n` line ends.
+pub fn decode(bytes: &[u8]) -> Result<String> {
+    decode_named("text", bytes)
+}
+
+/// [`decode`], with errors that call the file `name`.
+pub fn decode_named(name: &str, bytes: &[u8]) -> Result<String> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((unmarked_encoding(bytes), 0));
+    let (text, malformed) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    if text.contains('\0') {
+        return Err(Error::new(format!("{name} is not a text file")));
+    }
+    let text = unix_line_ends(text);
+    if malformed {
+        let place = text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0);
+        let span = Span::whole(name, text).slice(place..place + 3);
+        let message = format!("this character is not valid {}", encoding.name());
+        return Err(Error::at(&span, message).with_help("save the file as UTF-8"));
+    }
+    Ok(text)
+}
+
+/// UTF-16 without a mark shows by the zero half of each Latin letter.
+fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+    let head = &bytes[..bytes.len().min(512)];
+    let mostly_zero = |first: usize| {
+        let halves = head.iter().skip(first).step_by(2);
+        halves.filter(|&&byte| byte == 0).count() * 4 > head.len()
+    };
+    match (mostly_zero(0), mostly_zero(1)) {
+        (false, true) => UTF_16LE,
+        (true, false) => UTF_16BE,
+        _ => UTF_8,
+    }
+}
+
+fn unix_line_ends(text: Cow<str>) -> String {
+    if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text.into_owned()
+    }
+}
+
+/// Writes a file so that a reader sees the old content or the new, never a part.
+pub fn write_atomic(path: &Path, bytes: &[u8]) -> Result<()> {
+    replace_file(path, bytes).map_err(|cause| io_error("write", path, &cause))
+}
+
+fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let existing = fs::metadata(path).ok();
+    // Renaming over a pipe or a device would replace it instead of writing to it.
+    if existing.as_ref().is_some_and(|found| !found.is_file()) {
+        return fs::write(path, bytes);
+    }
+    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let folder = target.parent().unwrap_or(&target);
+    let mut draft = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+    draft.write_all(bytes)?;
+    if let Some(existing) = existing {
+        draft.as_file().set_permissions(existing.permissions())?;
+    }
+    draft.as_file().sync_all()?;
+    draft.persist(&target)?;
+    Ok(())
+}
+
+fn io_error(verb: &str, path: &Path, cause: &io::Error) -> Error {
+    let cause = match cause.kind() {
+        io::ErrorKind::NotFound if verb == "write" => "its folder does not exist".into(),
+        io::ErrorKind::NotFound => "no such file".into(),
+        io::ErrorKind::IsADirectory => "it is a folder".into(),
+        io::ErrorKind::PermissionDenied => "permission denied".into(),
+        _ => cause.to_string(),
+    };
+    Error::new(format!("cannot {verb} {}: {cause}", path.display()))
+}
+
+/// A CSV cell that a spreadsheet shows as text instead of running it as a formula.
+pub fn csv_text(text: &str) -> Cow<'_, str> {
+    let runs =
+        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    let harmless = text == "-" || text.parse().is_ok_and(f64::is_finite);
+    if runs && !harmless {
+        Cow::Owned(format!("'{text}"))
+    } else {
+        Cow::Borrowed(text)
+    }
+}

@@ -1,0 +1,189 @@
+//! A unit as written, and conversion through it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::symbols::{COMMON, is_unit_letter, scale_zero, word_unit};
+use super::{Dim, significant};
+use crate::error::{Error, Result, abridged};
+
+/// A unit such as `kN`, `L/min` or `kg·m²`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Unit {
+    symbol: Arc<str>,
+    dim: Dim,
+    size: f64,
+    zero: f64,
+}
+
+impl Unit {
+    /// Reads symbols joined by `*`, `·`, `/` or spaces, with powers written `^2`, `²` or `2`.
+    /// `-`, `1` and nothing at all mean a plain number.
+    pub fn parse(text: &str) -> Result<Unit> {
+        let symbol = text.trim();
+        let (size, dim) = match symbol {
+            "" | "-" => (1.0, Dim::NONE),
+            _ => Reader { rest: symbol }.whole().map_err(|word| {
+                if word.is_empty() {
+                    Error::new(format!("cannot read the unit `{}`", abridged(symbol)))
+                        .with_help("write units like mm, N/mm^2, kg*m^2 or L/min")
+                } else {
+                    Error::unknown("unit", word, COMMON)
+                }
+            })?,
+        };
+        Ok(Unit {
+            symbol: symbol.into(),
+            dim,
+            size,
+            zero: scale_zero(symbol),
+        })
+    }
+
+    /// The SI unit of a dimension.
+    pub fn si(dim: Dim) -> Unit {
+        Unit {
+            symbol: dim.si_unit().into(),
+            dim,
+            size: 1.0,
+            zero: 0.0,
+        }
+    }
+
+    /// The unit that an engineer expects to read: mm, MPa, deg, L/min, rpm, N, N·m.
+    pub fn customary(dim: Dim) -> Unit {
+        dim.customary_symbol()
+            .and_then(|symbol| Unit::parse(symbol).ok())
+            .unwrap_or_else(|| Unit::si(dim))
+    }
+
+    /// The unit as it was written.
+    pub fn symbol(&self) -> &str {
+        &self.symbol
+    }
+
+    pub fn dim(&self) -> Dim {
+        self.dim
+    }
+
+    pub fn to_si(&self, value: f64) -> f64 {
+        value * self.size + self.zero
+    }
+
+    #[allow(clippy::wrong_self_convention, reason = "the pair of `to_si`")]
+    pub fn from_si(&self, value: f64) -> f64 {
+        (value - self.zero) / self.size
+    }
+
+    /// An SI value in this unit, to four significant digits: `19.6 kN`.
+    pub fn show(&self, si: f64) -> String {
+        self.show_digits(si, 4)
+    }
+
+    /// An SI value in this unit with all the digits that matter, to be read back.
+    pub fn write(&self, si: f64) -> String {
+        self.show_digits(si, 12)
+    }
+
+    fn show_digits(&self, si: f64, digits: usize) -> String {
+        let number = significant(self.from_si(si), digits);
+        match self.symbol() {
+            "" | "-" | "1" => number,
+            "°" => number + "°",
+            symbol => format!("{number} {symbol}"),
+        }
+    }
+}
+
+impl fmt::Display for Unit {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(&self.symbol)
+    }
+}
+
+/// A size and dimension, or the unknown symbol (empty for a fault of grammar).
+type Reading<'a> = std::result::Result<(f64, Dim), &'a str>;
+
+struct Reader<'a> {
+    rest: &'a str,
+}
+
+impl<'a> Reader<'a> {
+    fn whole(&mut self) -> Reading<'a> {
+        let (size, dim) = self.product(false)?;
+        if self.rest.is_empty() && size.is_normal() {
+            Ok((size, dim))
+        } else {
+            Err("")
+        }
+    }
+
+    fn product(&mut self, bracketed: bool) -> Reading<'a> {
+        let (mut size, mut dim) = self.factor(bracketed)?;
+        loop {
+            self.rest = self.rest.trim_start();
+            if self.rest.is_empty() || self.rest.starts_with(')') {
+                return Ok((size, dim));
+            }
+            let divides = self.eat(&['/']);
+            if !divides {
+                self.eat(&['*', '·', '⋅', '.']);
+            }
+            self.rest = self.rest.trim_start();
+            let (by_size, by_dim) = self.factor(bracketed)?;
+            (size, dim) = match divides {
+                true => (size / by_size, dim / by_dim),
+                false => (size * by_size, dim * by_dim),
+            };
+        }
+    }
+
+    fn factor(&mut self, bracketed: bool) -> Reading<'a> {
+        if self.rest == "1" || self.rest.starts_with("1/") {
+            self.eat(&['1']);
+            return Ok((1.0, Dim::NONE));
+        }
+        let (size, dim) = if !bracketed && self.eat(&['(']) {
+            let inner = self.product(true)?;
+            self.eat(&[')']).then_some(inner).ok_or("")?
+        } else {
+            let word = self.take_while(is_unit_letter);
+            word_unit(word).ok_or(word)?
+        };
+        match self.power().ok_or("")? {
+            1.0 => Ok((size, dim)),
+            power => Ok((size.powf(power), dim.pow(power).ok_or("")?)),
+        }
+    }
+
+    fn power(&mut self) -> Option<f64> {
+        if self.eat(&['^']) {
+            let sign = if self.eat(&['-']) { -1.0 } else { 1.0 };
+            let digits = self.take_while(|c| c.is_ascii_digit() || c == '.');
+            return Some(sign * digits.parse::<f64>().ok()?);
+        }
+        let negative = self.eat(&['⁻', '-']);
+        let size = match self.take_while(char::is_numeric) {
+            "" if !negative => 1.0,
+            "1" | "¹" if negative => 1.0,
+            "2" | "²" => 2.0,
+            "3" | "³" => 3.0,
+            "4" | "⁴" => 4.0,
+            _ => return None,
+        };
+        Some(if negative { -size } else { size })
+    }
+
+    fn eat(&mut self, any_of: &[char]) -> bool {
+        let rest = self.rest.strip_prefix(any_of);
+        self.rest = rest.unwrap_or(self.rest);
+        rest.is_some()
+    }
+
+    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+        let end = self.rest.find(|c| !wanted(c)).unwrap_or(self.rest.len());
+        let (taken, rest) = self.rest.split_at(end);
+        self.rest = rest;
+        taken
+    }
+}

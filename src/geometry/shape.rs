@@ -1,0 +1,80 @@
+//! A validated solid and its cached products.
+
+use std::sync::{Arc, OnceLock};
+
+use rapier3d_f64::parry::shape::SharedShape;
+
+use super::profile::Detail;
+use super::{Bounds, Mass, Mesh, Pose, Solid, Vec2, Vec3, csg, mass, merge, pieces, section};
+use crate::error::Result;
+
+/// A sound solid. Each product is built on first use, so a run pays only for what it needs.
+#[derive(Debug)]
+pub struct Shape {
+    solid: Solid,
+    bounds: Bounds,
+    mesh: OnceLock<Arc<Mesh>>,
+    mass_at_unit_density: OnceLock<Mass>,
+    pieces: OnceLock<Vec<(Pose, SharedShape)>>,
+}
+
+impl Shape {
+    pub fn new(solid: Solid) -> Result<Self> {
+        check_throughout(&solid)?;
+        Ok(Self {
+            bounds: solid.bounds(),
+            solid,
+            mesh: OnceLock::new(),
+            mass_at_unit_density: OnceLock::new(),
+            pieces: OnceLock::new(),
+        })
+    }
+
+    /// The least and greatest corner of a box that holds the shape.
+    pub fn bounds(&self) -> (Vec3, Vec3) {
+        (self.bounds.min, self.bounds.max)
+    }
+
+    /// The surface, for drawing.
+    pub fn mesh(&self) -> &Arc<Mesh> {
+        self.mesh.get_or_init(|| match &self.solid {
+            Solid::Mesh(mesh) => Arc::clone(mesh),
+            solid => Arc::new(csg::mesh(solid, Detail::Draw).outlined()),
+        })
+    }
+
+    pub fn mass_properties(&self, density: f64) -> Mass {
+        let unit = self
+            .mass_at_unit_density
+            .get_or_init(|| mass::of(&merge::flat_booleans(&self.solid, Detail::Measure)));
+        unit.with_mass(unit.mass * density)
+    }
+
+    /// The outline in the plane's xy: outer loops anticlockwise, holes clockwise.
+    ///
+    /// Straight sides and the corners between them are exact; curves are divided into chords.
+    pub fn section(&self, shape_from_plane: &Pose) -> Vec<Vec<Vec2>> {
+        section::of(&self.solid, shape_from_plane)
+    }
+
+    /// Convex colliders, each with its `shape_from_piece`, that together keep bores and cavities.
+    ///
+    /// Facets of round surfaces lie inside the true solid, so they never close a clearance.
+    pub fn convex_pieces(&self) -> &[(Pose, SharedShape)] {
+        self.pieces
+            .get_or_init(|| pieces::of(&merge::flat_booleans(&self.solid, Detail::Collide)))
+    }
+
+    /// A frame about whose z axis the shape can turn without changing, if it has one.
+    pub fn axis_of_symmetry(&self) -> Option<Pose> {
+        merge::common_axis(&self.solid)
+    }
+}
+
+fn check_throughout(solid: &Solid) -> Result<()> {
+    solid
+        .children()
+        .into_iter()
+        .try_for_each(check_throughout)?;
+    solid.check()
+}

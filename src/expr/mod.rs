@@ -1,1 +1,65 @@
-//! expr
+//! Formulas: parsed and checked for dimension once, then evaluated on a slice of signal values.
+
+mod ast;
+mod calls;
+mod compile;
+mod fold;
+mod lex;
+mod operators;
+mod parse;
+mod term;
+mod value;
+
+pub(crate) use calls::FUNCTIONS;
+pub(crate) use compile::{Budget, Compiler, Names};
+pub(crate) use lex::is_name;
+pub(crate) use parse::parse;
+pub(crate) use value::{Number, Value};
+
+use crate::units::Dim;
+use term::Term;
+
+/// A compiled formula of signals.
+#[derive(Clone, Debug)]
+pub struct Expr {
+    term: Term,
+    dim: Dim,
+}
+
+impl Expr {
+    /// A formula that is just `value`, in SI units.
+    pub fn fixed(value: f64, dim: Dim) -> Expr {
+        let term = Term::Constant(value);
+        Expr { term, dim }
+    }
+
+    /// A formula that is just the signal in `slot`.
+    pub fn signal(slot: usize, dim: Dim) -> Expr {
+        let term = Term::Slot(slot);
+        Expr { term, dim }
+    }
+
+    /// The value in SI units; a condition gives 0 or 1.
+    #[inline]
+    pub fn eval(&self, signals: &[f64]) -> f64 {
+        self.term.eval(signals)
+    }
+
+    pub fn dim(&self) -> Dim {
+        self.dim
+    }
+
+    /// The value, if it depends on no signal.
+    pub fn constant(&self) -> Option<f64> {
+        self.term.constant()
+    }
+
+    /// The signals read, in ascending order.
+    pub fn slots(&self) -> Vec<usize> {
+        let mut slots = Vec::new();
+        self.term.collect_slots(&mut slots);
+        slots.sort_unstable();
+        slots.dedup();
+        slots
+    }
+}

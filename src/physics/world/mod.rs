@@ -1,0 +1,76 @@
+//! Collision geometry: which parts touch, how near the others come, and how loose bodies fall.
+
+mod alarms;
+mod collider;
+mod convex;
+mod loose;
+mod motion;
+mod pair;
+mod rigid;
+#[cfg(test)]
+mod tests;
+mod touches;
+mod watch;
+
+use std::sync::Arc;
+
+pub use loose::LooseWorld;
+pub use watch::{Watch, WatchState};
+
+use crate::geometry::{Pose, Shape, Vec3};
+
+/// Surfaces nearer than this (m) count as touching, whichever way they move.
+const SKIN: f64 = 1e-5;
+/// Contacts are looked for this many steps ahead, which leaves room for acceleration.
+const STEPS_AHEAD: f64 = 2.0;
+
+/// A part that others can hit. Its place in the list of obstacles is its id; body 0 is the ground.
+#[derive(Clone)]
+pub struct Obstacle {
+    pub body: usize,
+    pub body_from_part: Pose,
+    pub shape: Arc<Shape>,
+    pub friction: f64,
+}
+
+/// Two parts that must not pass through each other.
+#[derive(Clone, Copy, Debug)]
+pub struct WatchedPair {
+    pub parts: [usize; 2],
+    pub counts_for_clearance: bool,
+}
+
+/// A point where two parts touch, or are about to.
+#[derive(Clone, Copy, Debug)]
+pub struct Touch {
+    /// Index into the watched pairs.
+    pub pair: usize,
+    /// The same from step to step while the same corners, edges and faces meet.
+    pub feature: u64,
+    /// Midway between the two surfaces.
+    pub point: Vec3,
+    /// Direction of the force on the pair's first part.
+    pub normal: Vec3,
+    /// Negative for penetration.
+    pub gap: f64,
+}
+
+/// The nearest that two parts have come.
+#[derive(Clone, Copy, Debug)]
+pub struct Clearance {
+    /// Zero once they have touched.
+    pub distance: f64,
+    pub parts: [usize; 2],
+    pub time: f64,
+    /// The nearest point of each part, in the world.
+    pub points: [Vec3; 2],
+}
+
+/// A loose body's first hit on a part.
+#[derive(Clone, Copy, Debug)]
+pub struct Impact {
+    /// The loose part, then the part it hit.
+    pub parts: [usize; 2],
+    /// Speed of approach along the contact normal.
+    pub speed: f64,
+}

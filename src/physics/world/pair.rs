@@ -1,0 +1,201 @@
+//! Keeps track of how far apart two parts are, with as few distance queries as it can.
+//!
+//! A survey notes a separating plane for each pair of pieces that are near each other, and a
+//! horizon that all other pairs lie beyond. Those bounds are then carried along with the parts'
+//! motion; sliding along a plane, or a round part's spin, uses none of them up.
+
+use super::collider::Collider;
+use super::convex::Separation;
+use super::motion::{Motion, twist};
+use super::touches::{Meeting, Patch};
+use super::{SKIN, STEPS_AHEAD};
+use crate::geometry::{Pose, Rotation, Vec3};
+
+/// How far a survey looks beyond what it must, as a share of the narrower part's breadth.
+const LOOKOUT: f64 = 0.1;
+
+/// A plane between two pieces.
+#[derive(Clone)]
+struct Divide {
+    pieces: [usize; 2],
+    normal: Vec3,
+    /// The gap, taken back to the pose of the survey.
+    gap: f64,
+}
+
+#[derive(Clone)]
+pub struct PairState {
+    /// `first_from_second` at the last survey.
+    surveyed: Pose,
+    horizon: f64,
+    divides: Vec<Divide>,
+    /// In the first part's frame.
+    pub patches: Vec<Patch>,
+}
+
+/// What a look at a pair found.
+pub struct Finding {
+    /// The parts are at least this far apart.
+    pub bound: f64,
+    /// Their distance and nearest points in the first part's frame, if below the distance asked for.
+    pub nearest: Option<(f64, [Vec3; 2])>,
+}
+
+impl PairState {
+    pub const UNSURVEYED: Self = Self {
+        surveyed: Pose::IDENTITY,
+        horizon: f64::NEG_INFINITY,
+        divides: Vec::new(),
+        patches: Vec::new(),
+    };
+
+    /// Finds the patches, and the exact distance if it is below `wanted`.
+    /// The poses are `first_from_second`, now and one step ago.
+    pub fn look(
+        &mut self,
+        parts: [&Collider; 2],
+        now: &Pose,
+        before: &Pose,
+        wanted: f64,
+    ) -> Finding {
+        let ball = parts[1].ball;
+        let (spin, pose) = unspun(parts, now, &self.surveyed);
+        let step = Motion::between(&unspun(parts, before, &pose).1, &pose, ball);
+        let meeting = Meeting {
+            parts,
+            first_from_second: pose,
+            step,
+        };
+        let margin = SKIN + STEPS_AHEAD * step.reach();
+        let lookout = LOOKOUT * parts[0].breadth().min(parts[1].breadth());
+
+        let mut drift = Motion::between(&self.surveyed, &pose, ball);
+        let is_doubtful = |divide: &Divide, drift: &Motion| {
+            divide.gap - drift.approach(divide.normal) < wanted.max(meeting.margin(divide.normal))
+        };
+        // A turn cannot be taken back exactly, so bounds renewed after a long one would not last.
+        let has_turned = drift.sweep.length() > 0.02 * lookout;
+        let mut measured = Vec::new();
+        if self.horizon - drift.reach() < wanted.max(margin)
+            || has_turned
+                && self
+                    .divides
+                    .iter()
+                    .any(|divide| is_doubtful(divide, &drift))
+        {
+            measured = self.survey(&meeting, wanted, margin, lookout);
+            drift = Motion::default();
+        } else {
+            for divide in self
+                .divides
+                .iter_mut()
+                .filter(|divide| is_doubtful(divide, &drift))
+            {
+                let separation = meeting.separation(divide.pieces, Some(divide.normal));
+                divide.normal = separation.normal;
+                divide.gap = separation.gap
+                    - drift.shift.dot(divide.normal)
+                    - drift.sweep_along(divide.normal);
+                measured.push((divide.pieces, separation));
+            }
+        }
+
+        let gaps = self
+            .divides
+            .iter()
+            .map(|divide| divide.gap - drift.approach(divide.normal));
+        let bound = gaps.fold(self.horizon - drift.reach(), f64::min);
+        let nearest = measured
+            .iter()
+            .map(|found| found.1)
+            .filter(|found| found.gap < wanted)
+            .min_by(|a, b| a.gap.total_cmp(&b.gap));
+
+        self.patches.clear();
+        measured.retain(|(_, found)| found.gap < meeting.margin(found.normal));
+        if !measured.is_empty() {
+            self.patches = meeting.patches(&measured);
+        }
+        for patch in &mut self.patches {
+            patch.normal = spin * patch.normal;
+            patch
+                .spots
+                .iter_mut()
+                .for_each(|spot| spot.point = spin * spot.point);
+        }
+        Finding {
+            bound,
+            nearest: nearest.map(|found| (found.gap, found.points.map(|point| spin * point))),
+        }
+    }
+
+    fn survey(
+        &mut self,
+        meeting: &Meeting,
+        mut wanted: f64,
+        margin: f64,
+        lookout: f64,
+    ) -> Vec<([usize; 2], Separation)> {
+        let mut measured = Vec::new();
+        let reach = |wanted: f64| wanted.max(margin) + lookout;
+        let [first, second] = meeting.parts;
+        self.surveyed = meeting.first_from_second;
+        self.horizon = first.near_pieces(second, &self.surveyed, reach(wanted), |pieces| {
+            let separation = meeting.separation(pieces, None);
+            wanted = wanted.min(separation.gap);
+            measured.push((pieces, separation));
+            reach(wanted)
+        });
+        let divide = |&(pieces, found): &([usize; 2], Separation)| Divide {
+            pieces,
+            normal: found.normal,
+            gap: found.gap,
+        };
+        self.divides.clear();
+        self.divides.extend(measured.iter().map(divide));
+        measured
+    }
+}
+
+/// Turns round parts about their own axes until `first_from_second` is as near `target` as it gets.
+/// Also returns the turn that takes points found in that pose back to the first part's true frame.
+fn unspun(
+    [first, second]: [&Collider; 2],
+    first_from_second: &Pose,
+    target: &Pose,
+) -> (Rotation, Pose) {
+    let (mut spin, mut pose) = (Rotation::IDENTITY, *first_from_second);
+    if first.is_round {
+        let bearing = |pose: &Pose| pose.transform_point(second.ball.centre).truncate();
+        let (from, to) = (bearing(target), bearing(&pose));
+        // Two gears side by side each turn by their own angle; only the line of centres tells.
+        spin = if second.is_round && from.length_squared().min(to.length_squared()) > SKIN * SKIN {
+            Rotation::from_rotation_z(from.perp_dot(to).atan2(from.dot(to)))
+        } else {
+            twist(pose.rotation * target.rotation.inverse())
+        };
+        pose = Pose::from_parts(
+            spin.inverse() * pose.translation,
+            spin.inverse() * pose.rotation,
+        );
+    }
+    if second.is_round {
+        pose.rotation *= twist(pose.rotation.inverse() * target.rotation);
+    }
+    (spin, pose)
+}
+
+/// How deep two parts are in each other; negative, but not their distance, if they are apart.
+pub fn overlap(parts: [&Collider; 2], first_from_second: Pose) -> f64 {
+    let meeting = Meeting {
+        parts,
+        first_from_second,
+        step: Motion::default(),
+    };
+    let mut depth = -SKIN;
+    parts[0].near_pieces(parts[1], &first_from_second, 0.0, |pieces| {
+        depth = depth.max(-meeting.separation(pieces, None).gap);
+        0.0
+    });
+    depth
+}

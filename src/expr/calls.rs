@@ -8,12 +8,14 @@ use super::value::{Basis, Number, Value};
 use crate::error::{Error, Result};
 use crate::units::{Dim, Unit};
 
+const MAX_ARGUMENTS: usize = 1_000;
 const ANY: usize = usize::MAX;
 
 /// Each function's name, its fewest and most arguments, and how it is written.
 pub(crate) const FUNCTIONS: &[(&str, usize, usize, &str)] = &[
     ("if", 3, 3, "if(condition, a, b)"),
     ("match", 3, ANY, "match(x, key, value, …, default)"),
+    ("given", 1, 1, "given(name)"),
     ("min", 1, ANY, "min(a, b, …)"),
     ("max", 1, ANY, "max(a, b, …)"),
     ("hypot", 1, ANY, "hypot(a, b, …)"),
@@ -50,6 +52,11 @@ impl Compiler<'_> {
             return self.names.call(name, values.collect::<Result<_>>()?);
         };
         let count = arguments.len();
+        if count > MAX_ARGUMENTS {
+            return Err(Error::new(format!(
+                "a function takes {MAX_ARGUMENTS} arguments at most"
+            )));
+        }
         if !(fewest..=most).contains(&count) || name == "interp" && count.is_multiple_of(2) {
             let message = format!("`{name}` cannot take {count} arguments");
             return Err(
@@ -58,6 +65,10 @@ impl Compiler<'_> {
         }
         match name {
             "if" => self.choose(arguments),
+            "given" => {
+                let absent = self.value(&arguments[0])?.text.as_deref() == Some("None");
+                Ok(Number::switch(Term::Constant(f64::from(!absent))).into())
+            }
             "match" => self.match_keys(arguments),
             "solve" => self.solve(arguments).map(Value::from),
             _ => {

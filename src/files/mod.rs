@@ -1,5 +1,11 @@
 //! The one place that reads and writes users' files.
 
+#[cfg(test)]
+pub mod mutation;
+mod sheet;
+#[cfg(test)]
+mod tests;
+
 use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -8,6 +14,7 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
 use crate::error::{Error, Result, Span};
+pub use sheet::Sheet;
 
 /// The largest file read, in bytes.
 const MAX_FILE_SIZE: u64 = 256 << 20;

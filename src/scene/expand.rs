@@ -14,7 +14,7 @@ use super::store::{File, Store};
 use super::table::Table;
 use super::{kinds, reader};
 use crate::error::{Call, Error, Result, Span};
-use crate::files;
+use crate::files::{self, Sheet};
 
 /// The newest scene format that this program reads.
 pub const FORMAT: u32 = 1;
@@ -312,7 +312,16 @@ impl Expander {
 
     fn add_table(&mut self, item: &Node) -> Result<()> {
         item.expect(&kinds::TABLE)?;
-        let table = Table::written(item)?;
+        let table = match item.get("file") {
+            Some(path) => {
+                let file = self.store.resolve(path)?;
+                let sheet = Sheet::parse(&file.name, &file.bytes)
+                    .map_err(|error| error.or_at(path.span()))?;
+                self.spend(sheet.row_count() * sheet.columns.len(), path.span())?;
+                Table::from_sheet(item, &sheet)?
+            }
+            None => Table::written(item)?,
+        };
         self.definitions.add_table(item.need("name")?, table)
     }
 }

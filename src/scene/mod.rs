@@ -13,6 +13,8 @@ mod reader;
 mod resolve;
 mod store;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

@@ -1,13 +1,14 @@
 //! Tables of values, written in the scene or read from a CSV file.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::definitions::usable_names;
-use super::node::Node;
+use super::node::{Data, Node, Scope};
 use super::resolve::Resolver;
 use crate::error::{Error, Result};
 use crate::expr::{Number, Value};
-use crate::units::Dim;
+use crate::files::Sheet;
+use crate::units::{Dim, Unit, is_unit_letter};
 
 pub(super) struct Table {
     pub columns: Vec<String>,
@@ -40,6 +41,52 @@ impl Table {
             .map(|row| cells(row, &columns))
             .collect::<Result<_>>()?;
         Ok(Table::new(columns, rows))
+    }
+
+    /// The table in a CSV file. The item's `columns`, if it has them, rename those of the file.
+    pub fn from_sheet(item: &Node, sheet: &Sheet) -> Result<Table> {
+        if let Some(rows) = item.get("rows") {
+            return Err(rows.error("a table takes `rows` or a `file`, not both"));
+        }
+        let as_name = |heading: &str| {
+            let words = heading.split(|c: char| !c.is_alphanumeric() && c != '_');
+            words
+                .filter(|word| !word.is_empty())
+                .collect::<Vec<_>>()
+                .join("_")
+        };
+        let mut columns: Vec<String> = sheet
+            .columns
+            .iter()
+            .map(|column| as_name(&column.name))
+            .collect();
+        if let Some(renamed) = item.get("columns") {
+            cells(renamed, &columns)?;
+            columns = usable_names(renamed)?;
+        }
+        let mut seen = HashSet::new();
+        if let Some(second) = columns.iter().position(|name| !seen.insert(name)) {
+            let error = Error::at(
+                &sheet.columns[second].span,
+                format!("two columns are called `{}`", columns[second]),
+            );
+            return Err(error.with_help("rename them with `columns`"));
+        }
+        let units: Vec<_> = sheet
+            .columns
+            .iter()
+            .map(|column| column.unit())
+            .collect::<Result<_>>()?;
+        let row = |row| {
+            let cells = units.iter().enumerate();
+            cells
+                .map(|(column, unit)| sheet_cell(sheet, row, column, unit.as_ref()))
+                .collect()
+        };
+        Ok(Table::new(
+            columns,
+            (0..sheet.row_count()).map(row).collect::<Result<_>>()?,
+        ))
     }
 
     pub fn keys(&self) -> impl Iterator<Item = String> {
@@ -86,6 +133,27 @@ impl Table {
             ))),
         }
     }
+}
+
+/// A cell of a file as the value that would be written for it in a scene.
+fn sheet_cell(sheet: &Sheet, row: usize, column: usize, unit: Option<&Unit>) -> Result<Node> {
+    let number = match sheet.is_number(row, column) {
+        true => sheet.number(row, column)?,
+        false => None,
+    };
+    let unit = unit
+        .map(Unit::symbol)
+        .filter(|symbol| !matches!(*symbol, "-" | "1"));
+    let data = match (number, unit) {
+        (Some(number), None) => Data::Number(number),
+        (Some(number), Some(unit)) if unit.chars().all(is_unit_letter) => {
+            Data::Text(format!("{number} {unit}").into())
+        }
+        (Some(number), Some(unit)) => Data::Text(format!("{number} [{unit}]").into()),
+        (None, _) if sheet.is_blank(row, column) => Data::Identifier("None".into()),
+        (None, _) => Data::Text(sheet.text(row, column).into()),
+    };
+    Ok(Node::new(data, sheet.span(row, column), Scope::default()))
 }
 
 /// The whole number that `value` is but for rounding.

@@ -3,6 +3,8 @@
 mod dim;
 mod number;
 mod symbols;
+#[cfg(test)]
+mod tests;
 mod unit;
 
 pub use dim::Dim;

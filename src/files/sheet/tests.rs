@@ -1,0 +1,156 @@
+use encoding_rs::{WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
+
+use super::*;
+use crate::files::mutation::mutated;
+
+const CLEAN: &str = "time [s],force [kN]\n0,1.5\n0.25,1250\n0.5,-2\n";
+
+fn log(bytes: &[u8]) -> Result<Vec<(Option<f64>, Option<f64>)>> {
+    let sheet = Sheet::parse("log.csv", bytes)?;
+    let forces = sheet.values(sheet.column("force")?, Dim::FORCE)?;
+    Ok(sheet.seconds(0)?.into_iter().zip(forces).collect())
+}
+
+fn refusal(text: &str) -> String {
+    log(text.as_bytes()).unwrap_err().to_string()
+}
+
+const VARIANTS: &[&str] = &[
+    "time [s];force [kN]\r\n0;1,5\r\n0,25;1250\r\n0,5;-2\r\n",
+    "\u{feff}time (s)\tForce (kN)\n0\t1,5\n0,25\t1 250\n0,5\t−2\n",
+    "sep=;\ntime / s;force / kN\n0;1,500\n0,25;1.250,0\n0,5;-2,000",
+    "time_ms,force [N]\n0,1500\n250,\"1,250,000\"\n500,-2e3\n",
+    "time,force\ns,kN\n0,1.5\n0.25,1250\n0.5,-2\n",
+    "time;force;note\n[s];[kN];\n0;1,5;start\n0,25;1250;\n0,5;-2;\"a;b\"\n",
+    "Rig 4, run 7\nOperator;A\nRate;1000\n\ntime [s];force [kN]\n0;1,5\n;\n0,25;1250\n0,5;-2\nEnd of data\n",
+    "Rig 4;;\n;;\ntime [s];force [kN];\n0;1,5;\n0,25;1250;\n0,5;-2;\n;;\n",
+    "# logger 2.1\n# time [s],force [kN]\n0,1.5\n# paused\n0.25,1250\n0.5,-2\n",
+    "time [s],force [kN]\n0,1.5\ntime [s],force [kN]\n0.25,1250\n0.5,-2\n",
+    "\"time [s]\",\"force [kN]\"\r\"0\",\"1,5\"\r\"0,25\",\"1250\"\r\"0,5\",\"-2\"\r",
+    "time, force\n0 s, 1.5 kN\n250 ms, 1.25 MN\n0.5 s, -2000 N\n",
+    "time;force [kN]\n23:59:59,75;1,5\n00:00:00;1250\n00:00:00,25;-2\n",
+    "time,force [kN]\n59:59.75,1.5\n00:00.0,1250\n00:00.25,-2\n",
+    "time,force [kN]\n2024-02-29T23:59:59.75+01:00,1.5\n2024-02-29T23:00:00Z,1250\n2024-03-01T00:00:00.25+01:00,-2\n",
+    "time,force [kN]\n3/4/2025 11:59:59.75 PM,1.5\n3/5/2025 12:00:00 AM,1250\n3/5/2025 12:00:00.25 AM,-2\n",
+    "time;force [kN]\n31. 12. 2024 23:59:59,75;1,5\n1. 1. 2025 0:00:00;1250\n1. 1. 2025 0:00:00,25;-2\n",
+];
+
+#[test]
+fn every_way_of_saving_gives_the_clean_result() {
+    let clean = log(CLEAN.as_bytes()).unwrap();
+    assert_eq!(clean[1], (Some(0.25), Some(1.25e6)));
+    for variant in VARIANTS {
+        assert_eq!(
+            log(variant.as_bytes()).map_err(|e| e.to_string()),
+            Ok(clean.clone()),
+            "{variant}"
+        );
+    }
+    let utf16: Vec<u8> = CLEAN.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(log(&utf16).unwrap(), clean);
+}
+
+#[test]
+fn windows_code_pages_keep_names_and_units() {
+    for (page, name, unit) in [
+        (WINDOWS_1250, "Přítlačná síla", "µm"),
+        (WINDOWS_1250, "Čas", "°"),
+        (WINDOWS_1252, "Fläche à côté", "mm²"),
+        (WINDOWS_1251, "Давление", "°C"),
+    ] {
+        let text = format!("n;{name} [{unit}]\n1;2\n");
+        let sheet = Sheet::parse("a.csv", &page.encode(&text).0).unwrap();
+        assert_eq!(sheet.columns[1].name, name);
+        assert_eq!(sheet.columns[1].unit().unwrap().unwrap().symbol(), unit);
+    }
+}
+
+#[test]
+fn blank_cells_have_no_value() {
+    let rows = log(b"time [s],force [N]\n0,\n1,NaN\n2,#N/A\n3\n4,7\n").unwrap();
+    let forces: Vec<_> = rows.iter().map(|row| row.1).collect();
+    assert_eq!(forces, [None, None, None, None, Some(7.0)]);
+}
+
+#[test]
+fn catalogues_keep_their_text_columns() {
+    let text = "Disc springs\nsize;outer [mm];note\nA 40;40;\"thick, \"\"A\"\"\"\n6205;31,5;\n";
+    let sheet = Sheet::parse("discs.csv", text.as_bytes()).unwrap();
+    assert_eq!(sheet.row_count(), 2);
+    assert_eq!(
+        (sheet.text(0, 0), sheet.text(0, 2)),
+        ("A 40", "thick, \"A\"")
+    );
+    assert_eq!(sheet.span(1, 1).to_string(), "discs.csv:4:6");
+    let words = Sheet::parse("a.csv", b"part,finish\ncage,ground\nstone,lapped\n").unwrap();
+    assert_eq!(
+        (words.columns[1].name.as_str(), words.row_count()),
+        ("finish", 2)
+    );
+}
+
+#[test]
+fn doubts_are_named_with_their_place() {
+    for (text, expected) in [
+        (
+            "time [s]\tforce [N]\n1\t1,500\n",
+            "log.csv:2:3: `1,500` is ambiguous",
+        ),
+        (
+            "time [s],force [N]\n0,5,1,5\n1,5,2,5\n",
+            "this row has 4 cells, but the header names 2",
+        ),
+        (
+            "time [s],force\n0,1\n",
+            "log.csv:1:10: the column `force` has no unit",
+        ),
+        (
+            "time [s],force [mm]\n0,1\n",
+            "is in mm, but a force (N) is expected",
+        ),
+        ("time [s],force [kn]\n0,1\n", "did you mean `kN`?"),
+        (
+            "time [s],force [N]\n0,1\n1,OVER\n2,3\n3,4\n",
+            "log.csv:3:3: expected a number, found `OVER`",
+        ),
+        (
+            "time [s],force [N]\n0,OVER\n1,2\n2,3\n",
+            "log.csv:2:3: expected a number",
+        ),
+        (
+            "time,force [N]\n12:30,1\n",
+            "hours and minutes, or minutes and seconds",
+        ),
+        (
+            "time [s],force [N],force [N]\n0,1,2\n",
+            "two columns are called `force`",
+        ),
+        ("time [s],force [N]\n0,\"1\n1,2\n", "never closed"),
+        ("0,1\n1,2\n", "no row of column names"),
+        ("\n\n", "log.csv is empty"),
+        ("PK\x03\x04", "is a workbook"),
+    ] {
+        assert!(
+            refusal(text).contains(expected),
+            "{text:?} gave {}",
+            refusal(text)
+        );
+    }
+}
+
+#[test]
+fn mutated_sheets_are_read_or_refused() {
+    let mut random = fastrand::Rng::with_seed(7);
+    let (mut read, mut refused) = (0, 0);
+    for _ in 0..10_000 {
+        let text = VARIANTS[random.usize(..VARIANTS.len())];
+        match log(mutated(text, &mut random).as_bytes()) {
+            Ok(_) => read += 1,
+            Err(error) => refused += usize::from(!error.to_string().is_empty()),
+        }
+    }
+    assert!(
+        read > 100 && refused > 100,
+        "{read} read, {refused} refused"
+    );
+}

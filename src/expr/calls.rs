@@ -275,7 +275,10 @@ fn unary(name: &str, x: Number) -> Result<Number> {
         _ => (f64::round, Dim::NONE, Dim::NONE),
     };
     let rounds = matches!(name, "floor" | "ceil" | "round");
-    if takes == Dim::NONE && (!x.dim.fits(takes) || rounds && x.dim.is_angular()) {
+    if takes == Dim::NONE
+        && !x.is_bare_zero()
+        && (!x.dim.fits(takes) || rounds && x.dim.is_angular())
+    {
         let help = format!(
             "divide by a unit first: {name}(x / 1 {})",
             Unit::customary(x.dim)

@@ -45,7 +45,15 @@ impl Compiler<'_> {
 
 fn arithmetic(a: Number, operator: Operator, b: Number) -> Result<Number> {
     let basis = joint_basis(a.basis, b.basis);
+    let zero = Term::Constant(0.0);
     let (term, dim, basis) = match operator {
+        // A bare 0 may stand for any dimension, so its multiples may too.
+        Operator::Multiply if a.is_bare_zero() || b.is_bare_zero() => {
+            (zero, a.dim * b.dim, Basis::Zero)
+        }
+        Operator::Divide if a.is_bare_zero() && b.constant() != Some(0.0) => {
+            (zero, a.dim / b.dim, Basis::Zero)
+        }
         Operator::Add | Operator::Subtract => {
             let (dim, basis) = common([&a, &b], "add or subtract")?;
             let combine = if operator == Operator::Add {
@@ -58,13 +66,6 @@ fn arithmetic(a: Number, operator: Operator, b: Number) -> Result<Number> {
         Operator::Multiply => (a.term.times(b.term), a.dim * b.dim, basis),
         Operator::Divide => (a.term.over(b.term), a.dim / b.dim, basis),
         _ => return power(a, b),
-    };
-    // `0 * x` keeps the dimension of x; `0 / 2` is still a bare 0.
-    let zero = term.constant() == Some(0.0) && dim == Dim::NONE;
-    let basis = match basis {
-        Basis::Bare if zero && (a.basis == Basis::Zero || b.basis == Basis::Zero) => Basis::Zero,
-        Basis::Zero if !zero => Basis::Bare,
-        basis => basis,
     };
     Ok(Number { term, dim, basis })
 }
@@ -120,7 +121,10 @@ pub(super) fn common<'a>(
         }
         basis = joint_basis(basis, number.basis);
     }
-    if dim.is_angular() {
+    if basis == Basis::Zero {
+        let mut dims = numbers.into_iter().map(|zero| zero.dim);
+        dim = dims.find(|dim| *dim != Dim::NONE).unwrap_or(dim);
+    } else if dim.is_angular() {
         for number in numbers {
             number.clone().fitted(dim)?;
         }
@@ -131,7 +135,7 @@ pub(super) fn common<'a>(
 pub(super) fn compare(a: Value, comparison: Comparison, b: Value) -> Result<Number> {
     let equality = matches!(comparison, Comparison::Equal | Comparison::Unequal);
     if let (true, Some(a_text), Some(b_text)) = (equality, &a.text, &b.text)
-        && (a.number.is_err() || b.number.is_err())
+        && (a.is_only_text() || b.is_only_text() || a.number.is_err() && b.number.is_err())
     {
         for (choices, text) in [(&a.choices, b_text), (&b.choices, a_text)] {
             let plain = a.choices.is_none() || b.choices.is_none();

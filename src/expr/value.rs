@@ -118,6 +118,13 @@ pub(crate) struct Value {
 }
 
 impl Value {
+    /// Whether this was meant as text, and is not a formula that failed at some place.
+    pub(super) fn is_only_text(&self) -> bool {
+        self.number
+            .as_ref()
+            .is_err_and(|error| error.span().is_none())
+    }
+
     pub fn text(text: &str) -> Value {
         let message = format!("expected a number, found the text '{}'", abridged(text));
         Value {

@@ -19,13 +19,10 @@ mod tests;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-#[allow(unused_imports)]
-pub use {
-    kinds::KINDS,
-    node::{Kind, Node},
-    origin::{Bundle, Origin, asset, shipped},
-    parameter::Parameter,
-};
+pub use kinds::KINDS;
+pub use node::{Kind, Node};
+pub use origin::{Bundle, Origin, asset, shipped};
+pub use parameter::Parameter;
 
 use crate::error::{Error, Result};
 use crate::expr::{self, Expr};

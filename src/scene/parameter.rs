@@ -5,7 +5,7 @@ use super::resolve::{Resolver, finite};
 use super::table::whole;
 use crate::error::{Error, Result};
 use crate::expr::{self, Number, Value};
-use crate::units::{Dim, Unit};
+use crate::units::{Dim, Unit, parse_quantity};
 
 /// A parameter with the value it has in a loaded scene.
 #[derive(Clone, Debug)]
@@ -194,7 +194,14 @@ impl Parameter {
 
     fn set_number(&mut self, resolver: &Resolver, given: &Node) -> Result<Value> {
         let Parameter { name, unit, .. } = &*self;
-        let number = resolver.number(given, None)?;
+        // Read as a plain quantity first, `2 m/s` is not in doubt even if the scene has a name `s`.
+        let number = match given.string().map(|text| parse_quantity(text, unit.dim())) {
+            Some(Ok(value)) => Number::quantity(value, unit.dim()),
+            _ => resolver.number(given, None)?,
+        };
+        if unit.dim().is_count_or_rate() && number.dim.is_angular() {
+            return Err(unit.dim().mismatch(number.dim).or_at(given.span()));
+        }
         let fitted = number
             .clone()
             .fitted(unit.dim())

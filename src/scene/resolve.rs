@@ -142,8 +142,9 @@ impl<'a> Resolver<'a> {
         if let Some((name, definition)) = definition.filter(|found| !watches(found.1)) {
             return self.defined(name, definition);
         }
-        let (slot, dim) = signal().ok_or_else(|| self.unknown_name(name, node))?;
+        // Even a miss counts: with other signals the same formula would mean something else.
         self.read_signal.set(true);
+        let (slot, dim) = signal().ok_or_else(|| self.unknown_name(name, node))?;
         Ok(Number::signal(slot, dim).into())
     }
 

@@ -35,7 +35,7 @@ pub fn parse_quantity(text: &str, dim: Dim) -> Result<f64> {
         return Err(dim.missing_unit(sign * size));
     }
     let unit = Unit::parse(symbol)?;
-    if !unit.dim().fits(dim) {
+    if !unit.dim().fits(dim) || dim.is_count_or_rate() && unit.dim().is_angular() {
         return Err(dim.mismatch(unit.dim()));
     }
     if dim.is_angular() && !unit.dim().is_angular() {

@@ -64,7 +64,7 @@ impl Column {
     /// end of a name like `time_ms` as a unit.
     pub fn unit_for(&self, dim: Dim) -> Result<Option<Unit>> {
         let suits =
-            |unit: &Unit| unit.dim().fits(dim) && (unit.dim().is_angular() || !dim.is_angular());
+            |unit: &Unit| unit.dim().fits(dim) && unit.dim().is_angular() == dim.is_angular();
         match self.unit()? {
             Some(unit) if suits(&unit) => Ok(Some(unit)),
             Some(unit) => {

@@ -112,6 +112,10 @@ fn faulty_items_say_what_to_change() {
             "expected 2 values (a, b), found 3",
         ),
         (r#"Part(name: "a{")"#, "never closed"),
+        (
+            r#"For(each: ["a", "b"], in: [("typo", 1)], do: [If(when: "a == b")])"#,
+            "unknown name `typo`",
+        ),
         ("Part(a: 1, a: 2)", "`a` is given twice"),
         ("Part(a: 1 b: 2)", "expected `,` or `)`"),
         ("Part(a: 20 mm)", "goes in quotes"),

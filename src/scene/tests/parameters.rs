@@ -77,6 +77,7 @@ fn settings_are_checked() {
         ),
         ("half", "flow", "formula cycle"),
         ("discs", "2.5", "must be a whole number"),
+        ("discs", "1 rad", "expected a plain number, found an angle"),
         ("discs", "", "the formula ends"),
         ("dry", "2", "true or false"),
         ("side", "rigth", "did you mean `right`?"),

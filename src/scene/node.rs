@@ -78,6 +78,11 @@ impl Node {
         Node::new(Data::Text(text.into()), span, Scope::default())
     }
 
+    /// Other text at this node's place, such as the name of a file that the named one refers to.
+    pub fn with_text(&self, text: &str) -> Node {
+        self.replaced(Data::Text(text.into()))
+    }
+
     /// Another value at this node's place.
     pub(super) fn replaced(&self, data: Data) -> Node {
         Node::new(data, self.0.span.clone(), self.0.scope.clone())

@@ -75,6 +75,13 @@ impl Shape {
     }
 }
 
+fn is_summary(row: &StringRecord) -> bool {
+    let label = row.get(0).unwrap_or_default().trim().trim_end_matches(':');
+    ["total", "sum", "mean", "average", "celkem", "summe"]
+        .iter()
+        .any(|word| word.eq_ignore_ascii_case(label))
+}
+
 fn is_unit_row(row: &StringRecord) -> bool {
     let is_unit = |cell: &str| cell.starts_with('[') || Unit::parse(bare_unit(cell)).is_ok();
     let cells = || row.iter().map(str::trim).filter(|cell| !cell.is_empty());
@@ -129,7 +136,10 @@ pub(super) fn take_header(file: &Span, rows: &mut Vec<StringRecord>) -> Result<V
             && width(row) == 1
             && shape.in_numeric_columns(row).any(|cell| !is_value(cell))
     };
-    while rows.pop_if(is_footer).is_some() {}
+    while rows
+        .pop_if(|row| is_summary(row) || is_footer(row))
+        .is_some()
+    {}
     let count = width(names).max(1);
     if let Some(row) = rows.iter().find(|row| width(row) > count) {
         let message = format!(

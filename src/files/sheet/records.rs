@@ -105,9 +105,17 @@ fn likeliest_delimiter(text: &str) -> u8 {
     b"\t;|".iter().copied().find(splits_most).unwrap_or(b',')
 }
 
+/// A size like `#10` and a spreadsheet's `#N/A` or `#DIV/0!` are data.
 pub(super) fn is_comment(row: &StringRecord) -> bool {
     let first = row.get(0).unwrap_or_default();
-    first.starts_with('#') && !super::numerals::is_blank(first) || first.starts_with("//")
+    let Some(rest) = first.strip_prefix('#') else {
+        return first.starts_with("//") || first.starts_with("```");
+    };
+    let is_error =
+        rest.ends_with(['!', '?']) && !rest.contains(|c: char| c.is_lowercase() || c == ' ');
+    !(is_error
+        || rest.starts_with(|c: char| c.is_ascii_digit())
+        || super::numerals::is_blank(first))
 }
 
 fn start(row: &StringRecord) -> usize {

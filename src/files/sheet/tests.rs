@@ -16,6 +16,7 @@ fn refusal(text: &str) -> String {
 }
 
 const VARIANTS: &[&str] = &[
+    "```csv\ntime [s],force [kN]\n0,1.5\n0.25,1250\n0.5,-2\nTotal,1249.5\n```\n",
     "time [s];force [kN]\r\n0;1,5\r\n0,25;1250\r\n0,5;-2\r\n",
     "\u{feff}time (s)\tForce (kN)\n0\t1,5\n0,25\t1 250\n0,5\t−2\n",
     "sep=;\ntime / s;force / kN\n0;1,500\n0,25;1.250,0\n0,5;-2,000",
@@ -126,6 +127,10 @@ fn doubts_are_named_with_their_place() {
             "two columns are called `force`",
         ),
         ("time [s],force [N]\n0,\"1\n1,2\n", "never closed"),
+        (
+            "time [s],force [N]\n0,1\n#DIV/0!,2\n2,3\n3,4\n",
+            "found `#DIV/0!`",
+        ),
         ("0,1\n1,2\n", "no row of column names"),
         ("\n\n", "log.csv is empty"),
         ("PK\x03\x04", "is a workbook"),

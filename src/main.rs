@@ -1,1 +1,5 @@
-fn main() {}
+//! The `mechtwin` command.
+
+fn main() -> std::process::ExitCode {
+    mechtwin::command_line()
+}

@@ -1,0 +1,199 @@
+//! Stress, life and timing checks: one formula each, at its design load and live in a run.
+
+mod tracker;
+
+pub use tracker::{Tracker, Worst};
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::Result;
+use crate::expr::Expr;
+use crate::geometry::Vec3;
+use crate::model::{Builder, PartId, Read, Values};
+use crate::scene::{Case, Kind, Node};
+use crate::units::{Dim, Unit};
+
+pub const KIND: Kind = Kind {
+    name: "Check",
+    fields: &[
+        "id", "about", "value", "unit", "limit", "at_least", "severity", "strength", "report",
+        "when", "part", "at", "label",
+    ],
+};
+
+/// The verdict on one result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// Within its limit, or it has none.
+    Ok,
+    /// Past a limit of severity `Warn`.
+    Warn,
+    /// Past a limit of severity `Fail`.
+    Fail,
+}
+
+impl std::fmt::Display for Status {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.pad(match self {
+            Self::Ok => "ok",
+            Self::Warn => "warn",
+            Self::Fail => "fail",
+        })
+    }
+}
+
+/// Which of a run's values a live check reports.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Report {
+    /// Nearest to the limit, or furthest past it; without a limit, furthest from zero.
+    Worst,
+    Smallest,
+    Final,
+}
+
+pub struct Check {
+    pub id: String,
+    pub about: String,
+    /// Short text for the label on the model. Only checks that have one are labelled.
+    pub label: Option<String>,
+    pub unit: Unit,
+    pub place: Option<Place>,
+    /// Whether the limit is a floor, not a ceiling.
+    pub is_floor: bool,
+    /// The status once the limit is passed.
+    pub severity: Status,
+    /// The material's strength, where the safety factor refers to it and not to the limit.
+    pub strength: Option<f64>,
+    pub report: Report,
+    /// `None` for a check that only a run can answer.
+    pub design: Option<Reading>,
+    /// The formula as written, for showing it with the numbers put in.
+    pub written: Node,
+    /// `None` for a check that no run changes.
+    live: Option<Live>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub part: PartId,
+    /// In the part's frame.
+    pub point: Vec3,
+}
+
+struct Live {
+    value: Expr,
+    limit: Option<Expr>,
+    when: Option<Expr>,
+}
+
+/// A value and its limit, in SI units.
+#[derive(Clone, Copy, Debug)]
+pub struct Reading {
+    pub value: f64,
+    pub limit: Option<f64>,
+}
+
+pub fn read(builder: &Builder) -> Result<Vec<Check>> {
+    (builder.items(&KIND)?.into_iter()).map(|item| Check::read(builder, item)).collect()
+}
+
+impl Check {
+    fn read(builder: &Builder, item: &Node) -> Result<Self> {
+        if item.get("limit").and(item.get("at_least")).is_some() {
+            return Err(item.error("give `limit` or `at_least`, not both"));
+        }
+        let (written, bound) = (item.need("value")?, item.get("limit").or(item.get("at_least")));
+        let compile = |node, dim, case| builder.scene.compile(node, dim, &builder.model.signals, case);
+        let unit = builder.unit(item)?;
+        let value = compile(written, unit.as_ref().map(Unit::dim), Case::Live)?;
+        let unit = unit.unwrap_or_else(|| Unit::customary(value.dim()));
+        let dim = Some(unit.dim());
+        let limit = bound.map(|node| compile(node, dim, Case::Live)).transpose()?;
+        let design_limit = bound.map(|node| compile(node, dim, Case::Design)).transpose()?;
+        let design = match (compile(written, dim, Case::Design)?.constant(), design_limit.map(|l| l.constant())) {
+            (Some(value), _) if value.is_nan() => {
+                return Err(written.error("this is not a number with the present parameters"));
+            }
+            (None, _) | (_, Some(None)) => None,
+            (Some(value), limit) => Some(Reading { value, limit: limit.flatten() }),
+        };
+        let when = builder.condition(item, "when")?;
+        let is_live = design.is_none() || [Some(&value), limit.as_ref()].iter().flatten().any(|f| f.constant().is_none());
+        let severities = [("Fail", Status::Fail), ("Warn", Status::Warn)];
+        let reports = [("Worst", Report::Worst), ("Smallest", Report::Smallest), ("Final", Report::Final)];
+        let strength = item.get("strength").map(|_| builder.positive(item, "strength", unit.dim()));
+        let id = builder.text(item, "id")?;
+        Ok(Self {
+            about: builder.text_or(item, "about", &id.replace('_', " "))?,
+            label: item.get("label").map(|_| builder.text(item, "label")).transpose()?,
+            place: item.get("part").map(|part| read_place(builder, item, part)).transpose()?,
+            is_floor: item.get("at_least").is_some(),
+            severity: item.get("severity").map_or(Ok(Status::Fail), |s| s.choice(&severities))?,
+            strength: strength.transpose()?,
+            report: item.get("report").map_or(Ok(Report::Worst), |r| r.choice(&reports))?,
+            live: is_live.then_some(Live { value, limit, when }),
+            written: written.clone(),
+            id,
+            unit,
+            design,
+        })
+    }
+
+    pub fn is_live(&self) -> bool {
+        self.live.is_some()
+    }
+
+    /// The reading at a moment of a run; `None` while the check's `when` does not hold.
+    pub fn now(&self, values: &Values) -> Option<Reading> {
+        let Some(live) = &self.live else {
+            return self.design;
+        };
+        live.when.as_ref().is_none_or(|when| values.holds(when)).then(|| Reading {
+            value: values.eval(&live.value),
+            limit: live.limit.as_ref().map(|limit| values.eval(limit)),
+        })
+    }
+
+    /// How much of the limit is used: above 1 it is passed.
+    pub fn share(&self, reading: Reading) -> Option<f64> {
+        let (value, limit) = (reading.value, reading.limit?);
+        let (small, large) = if self.is_floor { (limit, value) } else { (value, limit) };
+        Some(if large > 0.0 {
+            (small / large).max(0.0)
+        } else if small > large {
+            f64::INFINITY
+        } else if small < 0.0 {
+            large / small
+        } else {
+            1.0
+        })
+    }
+
+    pub fn safety_factor(&self, reading: Reading) -> Option<f64> {
+        let of_strength = self.strength.map(|strength| strength / reading.value.abs());
+        of_strength.or_else(|| self.share(reading).map(f64::recip))
+    }
+
+    pub fn status(&self, reading: Reading) -> Status {
+        // A value that equals its limit must not fail on the last bit of a unit conversion.
+        let is_past = self.share(reading).is_some_and(|share| share > 1.0 + 1e-9);
+        if is_past { self.severity } else { Status::Ok }
+    }
+
+    /// Whether the value is a stress or a pressure.
+    pub fn is_stress(&self) -> bool {
+        self.unit.dim() == Dim::PRESSURE
+    }
+}
+
+/// Without `at`, the place is the middle of the part.
+fn read_place(builder: &Builder, item: &Node, part: &Node) -> Result<Place> {
+    let part = builder.part(part)?;
+    let point = match (item.get("at"), &builder.model.parts[part].shape) {
+        (None, Some(shape)) => shape.bounds().0.midpoint(shape.bounds().1),
+        _ => builder.point_or_origin(item, "at")?,
+    };
+    Ok(Place { part, point })
+}

@@ -1,0 +1,69 @@
+//! Follows the live checks through a run, and keeps each one's worst moment.
+
+use super::{Check, Reading, Report, Status};
+use crate::model::{Event, EventKind, Values};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Worst {
+    pub reading: Reading,
+    pub time: f64,
+    /// Larger is worse.
+    badness: f64,
+}
+
+#[derive(Clone)]
+pub struct Tracker {
+    worst: Vec<Option<Worst>>,
+    live: Vec<usize>,
+}
+
+impl Tracker {
+    pub fn new(checks: &[Check]) -> Self {
+        let fixed = |check: &Check| check.design.filter(|_| !check.is_live());
+        let at_start = |reading| Worst { reading, time: 0.0, badness: 0.0 };
+        Self {
+            worst: checks.iter().map(|check| fixed(check).map(at_start)).collect(),
+            live: (0..checks.len()).filter(|&i| checks[i].is_live()).collect(),
+        }
+    }
+
+    /// What a check reports so far; `None` if its `when` has never held.
+    pub fn worst(&self, check: usize) -> Option<Worst> {
+        self.worst[check]
+    }
+
+    pub fn update(&mut self, checks: &[Check], values: &Values, time: f64, events: &mut Vec<Event>) {
+        for &index in &self.live {
+            let (check, kept) = (&checks[index], &mut self.worst[index]);
+            let Some(reading) = check.now(values) else { continue };
+            let badness = match (check.report, reading.limit) {
+                (Report::Final, _) => time,
+                (Report::Smallest, _) => -reading.value,
+                (Report::Worst, None) => reading.value.abs(),
+                (Report::Worst, Some(limit)) if check.is_floor => limit - reading.value,
+                (Report::Worst, Some(limit)) => reading.value - limit,
+            };
+            if badness.is_nan() || kept.is_some_and(|kept| badness <= kept.badness) {
+                continue;
+            }
+            let is_news = check.report == Report::Worst
+                && badness > 0.0
+                && check.status(reading) != Status::Ok
+                && kept.is_none_or(|kept| check.status(kept.reading) == Status::Ok);
+            if is_news {
+                events.push(overload(check, reading));
+            }
+            *kept = Some(Worst { reading, time, badness });
+        }
+    }
+}
+
+fn overload(check: &Check, reading: Reading) -> Event {
+    let limit = check.unit.show(reading.limit.unwrap_or_default());
+    let side = if check.is_floor { "below" } else { "above" };
+    let message = format!("{}: {side} the limit of {limit}", check.about);
+    let part = check.place.map(|place| place.part);
+    (Event::new(EventKind::Overload, &check.id, message))
+        .on_parts(part.as_slice())
+        .failing(check.severity == Status::Fail)
+}

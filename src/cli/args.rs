@@ -1,0 +1,70 @@
+//! Arguments that several commands share.
+
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::scene::Origin;
+use crate::sim::{Machine, Plan};
+
+#[derive(clap::Args, Default)]
+pub struct SetArgs {
+    /// Change a parameter, as in --set "pump_flow=2 L/min"
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+}
+
+impl SetArgs {
+    pub fn overrides(&self) -> Result<Vec<(String, String)>> {
+        let split = |text: &String| {
+            let (name, value) = text.split_once('=').ok_or_else(|| {
+                Error::new(format!("`--set {text}` has no `=`"))
+                    .with_help("write NAME=VALUE, in quotes if it has a space")
+            })?;
+            Ok((name.trim().to_owned(), value.trim().to_owned()))
+        };
+        self.set.iter().map(split).collect()
+    }
+
+    /// Loads a scene with these values and with the plan's built-in faults, and prints its warnings.
+    pub fn load(&self, scene: &str, plan: &Plan) -> Result<Arc<Machine>> {
+        let machine = Machine::load_for(&Origin::find(scene)?, &self.overrides()?, plan)?;
+        for warning in &machine.model.warnings {
+            eprintln!("warning: {warning}");
+        }
+        Ok(Arc::new(machine))
+    }
+}
+
+#[derive(clap::Args)]
+pub struct SceneArgs {
+    /// A shipped name, a .ron file or a folder
+    pub scene: String,
+    #[command(flatten)]
+    pub set: SetArgs,
+}
+
+impl SceneArgs {
+    pub fn load(&self, plan: &Plan) -> Result<Arc<Machine>> {
+        self.set.load(&self.scene, plan)
+    }
+}
+
+#[derive(clap::Args, Default)]
+pub struct PlanArgs {
+    /// The sequence to run [default: the scene's first, or the one that shows the fault]
+    #[arg(long, value_name = "NAME")]
+    pub sequence: Option<String>,
+    /// Inject a fault, from the start or at a time, as in --fault leak@1.5s
+    #[arg(long, value_name = "NAME[@TIME]")]
+    pub fault: Vec<String>,
+}
+
+impl PlanArgs {
+    pub fn plan(&self) -> Result<Plan> {
+        Ok(Plan {
+            sequence: self.sequence.clone(),
+            faults: self.fault.iter().map(|fault| fault.parse()).collect::<Result<_>>()?,
+            manual: false,
+        })
+    }
+}

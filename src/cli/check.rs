@@ -1,0 +1,37 @@
+//! `mechtwin check`.
+
+use serde_json::json;
+
+use super::Verdict;
+use super::args::SceneArgs;
+use super::output::{say, say_checks, say_json, say_results, say_verdict, worst_first};
+use crate::sim::Plan;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    scene: SceneArgs,
+    /// Print only JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub fn execute(args: &Args) -> Verdict {
+    let machine = args.scene.load(&Plan::default())?;
+    let summary = machine.design_summary();
+    if args.json {
+        say_json(&json!({
+            "format": summary.format,
+            "scene": summary.scene,
+            "passed": summary.passed,
+            "parameters": summary.parameters,
+            "results": summary.results,
+        }))?;
+    } else {
+        say(&format!("{}: design checks", machine.scene.title))?;
+        say_results("Results", summary.results.iter().filter(|(_, r)| r.limit.is_none()))?;
+        say_checks("Checks, worst first", &worst_first(&summary))?;
+        say_verdict(&summary)?;
+    }
+    Ok(summary.passed)
+}

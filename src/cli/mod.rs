@@ -1,0 +1,57 @@
+//! The command line: thin commands over the library.
+
+mod args;
+mod check;
+mod list;
+mod output;
+mod run;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::Result;
+
+#[derive(Parser)]
+#[command(
+    name = "mechtwin",
+    version,
+    about,
+    after_help = "SCENE is a shipped name (see `mechtwin list`), a .ron file or a folder.\n\
+                  Exit status: 0 passed; 1 failed by a check, a crash or a timeout; 2 bad input."
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// List the shipped scenes, or what one scene offers
+    List(list::Args),
+    /// Validate a scene and evaluate its design checks, without simulating
+    Check(check::Args),
+    /// Simulate a sequence without a window
+    Run(run::Args),
+}
+
+/// What a command returns: whether the machine passed.
+type Verdict = Result<bool>;
+
+/// Runs the `mechtwin` command on the process's arguments.
+pub fn command_line() -> ExitCode {
+    let verdict = match Cli::parse().command {
+        None => list::execute(&list::Args::default()),
+        Some(Command::List(args)) => list::execute(&args),
+        Some(Command::Check(args)) => check::execute(&args),
+        Some(Command::Run(args)) => run::execute(&args),
+    };
+    match verdict {
+        Ok(true) => ExitCode::SUCCESS,
+        Ok(false) => ExitCode::from(1),
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::from(2)
+        }
+    }
+}

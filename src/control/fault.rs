@@ -1,0 +1,143 @@
+//! Faults. Each changes a cause; what follows is left to the physics.
+
+use super::action::{Names, entries};
+use super::{ControlState, Tick, spelled};
+use crate::error::Result;
+use crate::expr::Expr;
+use crate::model::{Builder, Event, EventKind, Read, Slot, index_of};
+use crate::scene::{Kind, Node, Scene};
+use crate::units::Dim;
+
+pub const KIND: Kind = Kind {
+    name: "Fault",
+    fields: &[
+        "name", "about", "symptom", "response", "set", "parameters", "when", "cleared_when",
+        "sequence",
+    ],
+};
+
+pub struct Fault {
+    pub name: String,
+    /// The cause.
+    pub about: String,
+    pub symptom: String,
+    /// What an operator should do.
+    pub response: String,
+    /// The sequence that shows it, where the default one does not.
+    pub sequence: Option<usize>,
+    /// It changes parameters, so the machine must be loaded with it.
+    pub is_built_in: bool,
+    pub active: Slot,
+    /// Each variable, its value under the fault, and its sound value.
+    overrides: Vec<(Slot, Expr, f64)>,
+    when: Option<Expr>,
+    cleared_when: Option<Expr>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum FaultPhase {
+    Absent,
+    /// Strikes at this time, or else once its own condition holds.
+    Armed(Option<f64>),
+    Active,
+}
+
+fn signal_name(fault: &str) -> String {
+    format!("fault.{}", spelled(fault))
+}
+
+pub fn declare(builder: &mut Builder) -> Result<()> {
+    for item in builder.scene.items_of(&KIND)? {
+        builder.publish(item, signal_name(&builder.text(item, "name")?), Dim::NONE, 0.0)?;
+    }
+    Ok(())
+}
+
+pub fn read(builder: &Builder, names: &Names) -> Result<Vec<Fault>> {
+    let sound = builder.model.signals.initial();
+    let read = |item: &Node| {
+        let name = builder.text(item, "name")?;
+        for (parameter, _) in entries(item, "parameters")? {
+            parameter.index_among("parameter", builder.scene.parameters.iter().map(|p| &p.name))?;
+        }
+        let assignments = names.read_assignments(builder, item)?.into_iter();
+        let sequence = |node: &Node| node.index_among("sequence", names.sequences.iter());
+        Ok(Fault {
+            about: builder.text(item, "about")?,
+            symptom: builder.text_or(item, "symptom", "")?,
+            response: builder.text_or(item, "response", "")?,
+            sequence: item.get("sequence").map(sequence).transpose()?,
+            is_built_in: item.get("parameters").is_some(),
+            active: builder.model.signals.get(&signal_name(&name))?.slot,
+            overrides: assignments.map(|(slot, formula)| (slot, formula, sound[slot])).collect(),
+            when: builder.condition(item, "when")?,
+            cleared_when: builder.condition(item, "cleared_when")?,
+            name,
+        })
+    };
+    builder.items(&KIND)?.into_iter().map(read).collect()
+}
+
+/// The parameter values that a fault builds into the machine, as `--set` would give them.
+pub fn built_in_parameters(scene: &Scene, fault: &str) -> Result<Vec<(String, String)>> {
+    let items = scene.items_of(&KIND)?;
+    let names = items.iter().map(|item| item.need("name")?.text()).collect::<Result<Vec<_>>>()?;
+    let item = items[index_of("fault", fault, names.iter())?];
+    let as_text = |(name, value): &(Node, Node)| Ok((name.text()?.to_owned(), value.source_text()));
+    entries(item, "parameters")?.iter().map(as_text).collect()
+}
+
+impl ControlState {
+    /// Whether a fault is active, or waiting for its moment.
+    pub fn is_injected(&self, fault: usize) -> bool {
+        self.faults[fault] != FaultPhase::Absent
+    }
+}
+
+impl Tick<'_> {
+    /// Makes a fault strike at `time`; without one, as soon as its own condition holds.
+    pub fn inject_fault(&mut self, fault: usize, time: Option<f64>) {
+        if self.state.faults[fault] != FaultPhase::Active {
+            self.state.faults[fault] = FaultPhase::Armed(time);
+        }
+    }
+
+    pub fn clear_fault(&mut self, index: usize) {
+        let fault = &self.controller.faults[index];
+        if std::mem::replace(&mut self.state.faults[index], FaultPhase::Absent) == FaultPhase::Active {
+            self.values.switch(fault.active, false);
+            for &(slot, _, sound) in &fault.overrides {
+                self.values[slot] = sound;
+            }
+            self.refresh();
+        }
+    }
+
+    pub(super) fn update_faults(&mut self) {
+        for (index, fault) in self.controller.faults.iter().enumerate() {
+            let holds = |condition: &Option<Expr>| condition.as_ref().map(|c| self.values.holds(c));
+            let strikes = match self.state.faults[index] {
+                FaultPhase::Absent => continue,
+                FaultPhase::Armed(Some(time)) => self.time + self.model.settings.time_step / 2.0 >= time,
+                FaultPhase::Armed(None) => holds(&fault.when).unwrap_or(true),
+                FaultPhase::Active if holds(&fault.cleared_when) == Some(true) => {
+                    self.clear_fault(index);
+                    continue;
+                }
+                FaultPhase::Active => false,
+            };
+            if strikes {
+                self.state.faults[index] = FaultPhase::Active;
+                self.values.switch(fault.active, true);
+                let message = format!("{}: {}", fault.name, fault.about);
+                self.events.push(Event::new(EventKind::Fault, &fault.name, message));
+            }
+            if self.state.faults[index] == FaultPhase::Active && (strikes || !fault.overrides.is_empty()) {
+                for (slot, formula, _) in &fault.overrides {
+                    self.values[*slot] = self.values.eval(formula);
+                }
+                self.refresh();
+            }
+        }
+    }
+}

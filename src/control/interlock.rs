@@ -1,0 +1,78 @@
+//! Conditions under which the machine refuses, and says why.
+
+use super::Tick;
+use super::action::{Names, names};
+use crate::error::Result;
+use crate::expr::Expr;
+use crate::model::{Builder, Event, EventKind, Read, Slot};
+use crate::scene::{Kind, Node};
+use crate::units::Dim;
+
+pub const KIND: Kind = Kind {
+    name: "Interlock",
+    fields: &["name", "allows", "message", "guards", "demand"],
+};
+
+pub struct Interlock {
+    pub name: String,
+    /// Why it refuses, in the operator's words.
+    pub message: String,
+    /// The controls it guards.
+    pub guards: Vec<usize>,
+    pub ok: Slot,
+    /// While this holds and the interlock is not ok, it is in the way.
+    demand: Option<Expr>,
+    was_in_the_way: Slot,
+}
+
+pub fn declare(builder: &mut Builder) -> Result<Vec<String>> {
+    let mut declared = Vec::new();
+    for item in builder.scene.items_of(&KIND)? {
+        let ok = builder.signal(item, "ok", Dim::NONE)?;
+        builder.derive(ok, item.need("allows")?, Dim::NONE);
+        declared.push(builder.name(item)?);
+    }
+    Ok(declared)
+}
+
+pub fn read(builder: &mut Builder, known: &Names) -> Result<Vec<Interlock>> {
+    let items = builder.scene.items_of(&KIND)?;
+    let read = |(item, name): (&Node, &String)| {
+        Ok(Interlock {
+            name: name.clone(),
+            message: builder.text(item, "message")?,
+            guards: names(item, "guards").iter().map(|n| known.control(n)).collect::<Result<_>>()?,
+            ok: builder.model.signals.get(&format!("{name}.ok"))?.slot,
+            demand: builder.condition(item, "demand")?,
+            was_in_the_way: builder.memory(0.0),
+        })
+    };
+    items.into_iter().zip(&known.interlocks).map(read).collect()
+}
+
+impl Interlock {
+    pub(super) fn refusal(&self) -> Event {
+        Event::new(EventKind::Interlock, &self.name, &self.message)
+    }
+}
+
+impl Tick<'_> {
+    /// Whether a control may be operated; the first interlock that objects raises an event.
+    pub(super) fn permits(&mut self, control: usize) -> bool {
+        let mut guards = self.controller.interlocks.iter().filter(|i| i.guards.contains(&control));
+        let objection = guards.find(|interlock| !self.values.is_on(interlock.ok));
+        self.events.extend(objection.map(Interlock::refusal));
+        objection.is_none()
+    }
+
+    pub(super) fn watch_interlocks(&mut self) {
+        for interlock in &self.controller.interlocks {
+            let Some(demand) = &interlock.demand else { continue };
+            let in_the_way = !self.values.is_on(interlock.ok) && self.values.holds(demand);
+            if in_the_way && !self.values.is_on(interlock.was_in_the_way) {
+                self.events.push(interlock.refusal());
+            }
+            self.values.switch(interlock.was_in_the_way, in_the_way);
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! What an operator can touch: the pendant's buttons and switches, and actions done by hand.
+
+use super::Tick;
+use super::action::{Action, Names, names};
+use crate::error::Result;
+use crate::model::{Builder, Color, Read, Slot, read_color};
+use crate::scene::{Kind, Node};
+use crate::units::Dim;
+
+pub const KIND: Kind = Kind {
+    name: "Control",
+    fields: &[
+        "name", "label", "about", "kind", "options", "start", "by_hand", "group", "key", "color",
+        "set", "release", "run", "stop",
+    ],
+};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ControlKind {
+    /// On for one step after each press.
+    Button,
+    /// On while it is held: hold-to-run.
+    Hold,
+    /// Stays as it is put.
+    Switch,
+    /// Stays on one of its options.
+    Selector,
+    /// A switch that looks the part.
+    EmergencyStop,
+}
+
+pub struct Control {
+    pub name: String,
+    pub label: String,
+    pub about: String,
+    pub kind: ControlKind,
+    pub options: Vec<String>,
+    /// Done at the machine, not on the pendant.
+    pub by_hand: bool,
+    /// Controls of one group stand together on the pendant.
+    pub group: String,
+    /// Keyboard key, as written in the scene.
+    pub key: Option<String>,
+    pub color: Option<Color>,
+    /// 0 or 1; for a selector, the index of its option.
+    pub slot: Slot,
+    actions: Vec<Action>,
+}
+
+fn read_kind(item: &Node) -> Result<ControlKind> {
+    let kinds = [
+        ("Button", ControlKind::Button),
+        ("Hold", ControlKind::Hold),
+        ("Switch", ControlKind::Switch),
+        ("Selector", ControlKind::Selector),
+        ("EmergencyStop", ControlKind::EmergencyStop),
+    ];
+    item.get("kind").map_or(Ok(ControlKind::Button), |kind| kind.choice(&kinds))
+}
+
+fn signal_name(name: &str, kind: ControlKind) -> String {
+    let suffix = if kind == ControlKind::Selector { "choice" } else { "on" };
+    format!("{name}.{suffix}")
+}
+
+/// Publishes each control's signal, and returns the names and options.
+pub fn declare(builder: &mut Builder) -> Result<Vec<(String, Vec<String>)>> {
+    let mut controls = Vec::new();
+    for item in builder.scene.items_of(&KIND)? {
+        let (name, kind) = (builder.name(item)?, read_kind(item)?);
+        let options = names(item, "options").iter().map(|option| Ok(option.text()?.to_owned()));
+        let options = options.collect::<Result<Vec<_>>>()?;
+        if (kind == ControlKind::Selector) != (options.len() >= 2) {
+            return Err(item.error("a `Selector`, and no other kind, has two or more `options`"));
+        }
+        let start = match item.get("start") {
+            Some(start) if kind == ControlKind::Selector => start.index_among("option", options.iter())? as f64,
+            _ => f64::from(u8::from(builder.flag(item, "start", false)?)),
+        };
+        builder.publish(item, signal_name(&name, kind), Dim::NONE, start)?;
+        controls.push((name, options));
+    }
+    Ok(controls)
+}
+
+pub fn read(builder: &Builder, names: &Names) -> Result<Vec<Control>> {
+    let read = |(item, (name, options)): (&Node, &(String, Vec<String>))| {
+        let kind = read_kind(item)?;
+        Ok(Control {
+            name: name.clone(),
+            label: builder.text_or(item, "label", &name.replace('_', " ").to_uppercase())?,
+            about: builder.text_or(item, "about", "")?,
+            kind,
+            options: options.clone(),
+            by_hand: builder.flag(item, "by_hand", false)?,
+            group: builder.text_or(item, "group", "")?,
+            key: item.get("key").map(|_| builder.text(item, "key")).transpose()?,
+            color: item.get("color").map(read_color).transpose()?,
+            slot: builder.model.signals.get(&signal_name(name, kind))?.slot,
+            actions: names.read_actions(builder, item)?,
+        })
+    };
+    builder.items(&KIND)?.into_iter().zip(&names.controls).map(read).collect()
+}
+
+impl Tick<'_> {
+    /// Puts a control to `value`. Returns false if an interlock refused, which raises an event.
+    /// Switching off is never refused, and takes no action.
+    pub fn operate(&mut self, index: usize, value: f64) -> bool {
+        let control = &self.controller.controls[index];
+        let is_selector = control.kind == ControlKind::Selector;
+        let last = if is_selector { control.options.len() - 1 } else { 1 };
+        let value = value.round().max(0.0).min(last as f64);
+        if value == self.values[control.slot] {
+            return true;
+        }
+        let acts = is_selector || value != 0.0;
+        if acts && !self.permits(index) {
+            return false;
+        }
+        self.values[control.slot] = value;
+        self.refresh();
+        if acts {
+            // A control can only release others, and a selector that is back at its first option
+            // ends the chain, so this recursion is finite.
+            self.perform(&control.actions);
+        }
+        true
+    }
+
+    pub(super) fn release_buttons(&mut self) {
+        for control in &self.controller.controls {
+            if control.kind == ControlKind::Button {
+                self.values[control.slot] = 0.0;
+            }
+        }
+    }
+}

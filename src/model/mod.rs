@@ -1,0 +1,50 @@
+//! A scene compiled to constant, indexed SI data. No name is looked up while a machine runs.
+
+mod builder;
+mod event;
+mod joints;
+mod parts;
+mod read;
+mod settings;
+pub mod shape;
+mod signals;
+mod travel;
+
+pub use builder::Builder;
+pub use event::{Event, EventKind};
+pub use joints::{Coordinate, Motion};
+pub use parts::{Body, Color, GROUND, Part, read_color};
+pub use read::{Read, index_of, matches_pattern};
+pub use settings::{Integrator, Settings};
+pub use signals::{Signal, SignalTable, Slot, Values};
+pub use travel::Travel;
+
+use crate::error::Error;
+use crate::scene::Kind;
+
+/// Index into [`Model::parts`].
+pub type PartId = usize;
+/// Index into [`Model::bodies`].
+pub type BodyId = usize;
+/// Index into [`Model::coordinates`].
+pub type CoordinateId = usize;
+
+pub const KINDS: &[&Kind] = &[
+    &settings::SETTINGS,
+    &parts::MATERIAL,
+    &parts::PART,
+    &joints::ROTOR,
+];
+/// Kinds that stand inside another item.
+pub const INNER_KINDS: &[&Kind] = &[&joints::SLIDE, &joints::TURN];
+
+#[derive(Default)]
+pub struct Model {
+    pub settings: Settings,
+    pub parts: Vec<Part>,
+    /// Parents come before their children; [`GROUND`] is first.
+    pub bodies: Vec<Body>,
+    pub coordinates: Vec<Coordinate>,
+    pub signals: SignalTable,
+    pub warnings: Vec<Error>,
+}

@@ -1,0 +1,233 @@
+//! Parts and the rigid bodies they form.
+
+use std::sync::Arc;
+
+use super::shape::{read_placement, read_solid};
+use super::{BodyId, Builder, CoordinateId, PartId, Read, joints};
+use crate::error::{Error, Result};
+use crate::geometry::{Mass, Mat3, Pose, Shape, Vec3};
+use crate::scene::{Kind, Node};
+use crate::units::Dim;
+
+pub const MATERIAL: Kind = Kind {
+    name: "Material",
+    fields: &["name", "about", "density", "color"],
+};
+pub const PART: Kind = Kind {
+    name: "Part",
+    fields: &[
+        "name", "label", "about", "material", "color", "shape", "parent", "at", "turn", "joint",
+        "payload", "mass", "centre", "inertia",
+    ],
+};
+pub const GROUND: BodyId = 0;
+const STEEL_DENSITY: f64 = 7850.0;
+const STEEL_COLOR: Color = [0xa4, 0xab, 0xb3];
+
+/// sRGB.
+pub type Color = [u8; 3];
+
+pub struct Part {
+    pub name: String,
+    /// What people call it.
+    pub label: String,
+    pub about: String,
+    pub material: String,
+    pub color: Color,
+    pub parent: Option<PartId>,
+    pub body: BodyId,
+    pub body_from_part: Pose,
+    pub shape: Option<Arc<Shape>>,
+    density: f64,
+    given: GivenMass,
+}
+
+/// Stated values that replace those of the shape.
+struct GivenMass {
+    mass: Option<f64>,
+    centre: Option<Vec3>,
+    inertia: Option<Vec3>,
+}
+
+impl Part {
+    /// Mass properties in the part's frame.
+    pub fn mass(&self) -> Mass {
+        let shape = self.shape.as_ref().filter(|_| self.given.mass != Some(0.0));
+        let mut mass = shape.map_or(Mass::ZERO, |shape| shape.mass_properties(self.density));
+        match self.given.mass {
+            Some(given) if mass.mass > 0.0 => mass = mass.with_mass(given),
+            Some(given) => mass.mass = given,
+            None => {}
+        }
+        mass.centre = self.given.centre.unwrap_or(mass.centre);
+        mass.inertia = self.given.inertia.map_or(mass.inertia, Mat3::from_diagonal);
+        mass
+    }
+}
+
+/// Parts that are fixed to each other. Its frame is that of its first part.
+pub struct Body {
+    /// `None` only for the ground.
+    pub root: Option<PartId>,
+    pub parent: BodyId,
+    /// The pose with all its joints at zero.
+    pub parent_from_rest: Pose,
+    /// Joints in series from the parent; none for the ground and for a payload.
+    pub joints: std::ops::Range<CoordinateId>,
+    /// In the body's frame; not computed for the ground.
+    pub mass: Mass,
+}
+
+impl Body {
+    /// A payload has no joints of its own: it is carried, or loose.
+    pub fn is_payload(&self) -> bool {
+        self.root.is_some() && self.joints.is_empty()
+    }
+}
+
+struct Material {
+    name: String,
+    density: f64,
+    color: Color,
+}
+
+pub fn read_color(node: &Node) -> Result<Color> {
+    let digits = node.text()?.strip_prefix('#');
+    let digits = digits.filter(|d| d.len() == 6 && d.chars().all(|c| c.is_ascii_hexdigit()));
+    let [_, red, green, blue] = (digits.and_then(|d| u32::from_str_radix(d, 16).ok()))
+        .ok_or_else(|| node.error("expected a colour such as \"#4a7fb5\""))?
+        .to_be_bytes();
+    Ok([red, green, blue])
+}
+
+pub(super) fn read(builder: &mut Builder) -> Result<()> {
+    let scene = builder.scene;
+    let materials = (scene.items_of(&MATERIAL)?.into_iter())
+        .map(|item| read_material(builder, item))
+        .collect::<Result<Vec<_>>>()?;
+    builder.model.bodies.push(Body {
+        root: None,
+        parent: GROUND,
+        parent_from_rest: Pose::IDENTITY,
+        joints: 0..0,
+        mass: Mass::ZERO,
+    });
+    let items = scene.items_of(&PART)?;
+    for item in &items {
+        let part = read_part(builder, item, &materials, &items)?;
+        if part.body != GROUND {
+            let body = &mut builder.model.bodies[part.body];
+            body.mass = body.mass + part.mass().placed(&part.body_from_part);
+        }
+        builder.model.parts.push(part);
+    }
+    joints::read_rotors(builder)
+}
+
+fn read_material(builder: &Builder, item: &Node) -> Result<Material> {
+    Ok(Material {
+        name: builder.text(item, "name")?,
+        density: builder.positive_or(item, "density", Dim::DENSITY, STEEL_DENSITY)?,
+        color: item.get("color").map_or(Ok(STEEL_COLOR), read_color)?,
+    })
+}
+
+fn read_part(
+    builder: &mut Builder,
+    item: &Node,
+    materials: &[Material],
+    all: &[&Node],
+) -> Result<Part> {
+    let name = builder.name(item)?;
+    if builder.model.parts.iter().any(|part| part.name == name) {
+        return Err((item.need("name")?).error(format!("there is already a part named `{name}`")));
+    }
+    let find_material = |node: &Node| node.index_among("material", materials.iter().map(|m| &m.name));
+    let material = item.get("material").map(find_material).transpose()?;
+    let material = material.map(|index| &materials[index]);
+    let parent = item.get("parent").map(|n| read_parent(builder, n, all));
+    let parent = parent.transpose()?;
+    let (body, body_from_part) = place(builder, item, &name, parent)?;
+    let read_shape = |node: &Node| {
+        let solid = read_solid(builder.scene, node, &mut builder.model.warnings)?;
+        Shape::new(solid).map_err(|error: Error| error.or_at(node.span()))
+    };
+    let shape = item.get("shape").map(read_shape).transpose()?;
+    let default_color = material.map_or(STEEL_COLOR, |material| material.color);
+    Ok(Part {
+        label: builder.text_or(item, "label", &name.replace('_', " "))?,
+        about: builder.text_or(item, "about", "")?,
+        material: material.map_or("steel", |m| &m.name).to_owned(),
+        color: item.get("color").map_or(Ok(default_color), read_color)?,
+        density: material.map_or(STEEL_DENSITY, |material| material.density),
+        given: read_given_mass(builder, item)?,
+        shape: shape.map(Arc::new),
+        name,
+        parent,
+        body,
+        body_from_part,
+    })
+}
+
+fn read_parent(builder: &Builder, node: &Node, all: &[&Node]) -> Result<PartId> {
+    let wanted = node.text()?;
+    builder.part(node).map_err(|unknown| {
+        let is_named = |item: &&Node| builder.text(item, "name").is_ok_and(|n| n == wanted);
+        if all.iter().any(is_named) {
+            node.error(format!("`{wanted}` must be declared before its children"))
+        } else {
+            unknown
+        }
+    })
+}
+
+fn read_given_mass(builder: &Builder, item: &Node) -> Result<GivenMass> {
+    let read_inertia = |node: &Node| {
+        let moments = if node.is_list() {
+            Vec3::from_array(builder.numbers(node, Dim::INERTIA)?)
+        } else {
+            Vec3::splat(builder.scene.number(node, Dim::INERTIA)?)
+        };
+        if moments.min_element() < 0.0 {
+            return Err(node.error("a moment of inertia cannot be negative"));
+        }
+        Ok(moments)
+    };
+    let mass = |_| builder.at_least_zero(item, "mass", Dim::MASS, 0.0);
+    let centre = |_| builder.point_or_origin(item, "centre");
+    Ok(GivenMass {
+        mass: item.get("mass").map(mass).transpose()?,
+        centre: item.get("centre").map(centre).transpose()?,
+        inertia: item.get("inertia").map(read_inertia).transpose()?,
+    })
+}
+
+/// Puts a fixed part into its parent's body, and any other into a new body.
+fn place(
+    builder: &mut Builder,
+    item: &Node,
+    name: &str,
+    parent: Option<PartId>,
+) -> Result<(BodyId, Pose)> {
+    let parent = parent.map(|id| &builder.model.parts[id]);
+    let (parent, body_from_parent) =
+        parent.map_or((GROUND, Pose::IDENTITY), |p| (p.body, p.body_from_part));
+    let parent_from_rest = body_from_parent * read_placement(builder.scene, item)?;
+    let joints = item.get("joint").map_or(&[][..], Node::one_or_many);
+    if joints.is_empty() && !builder.flag(item, "payload", false)? {
+        return Ok((parent, parent_from_rest));
+    }
+    let first = builder.model.coordinates.len();
+    for joint in joints {
+        joints::read(builder, joint, name)?;
+    }
+    builder.model.bodies.push(Body {
+        root: Some(builder.model.parts.len()),
+        parent,
+        parent_from_rest,
+        joints: first..builder.model.coordinates.len(),
+        mass: Mass::ZERO,
+    });
+    Ok((builder.model.bodies.len() - 1, Pose::IDENTITY))
+}
+

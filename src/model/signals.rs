@@ -1,0 +1,189 @@
+//! Every changing number of a run lives in one flat array: named signals, the results of live
+//! formulas, and the private memory of elements. A snapshot is a copy of that array.
+
+use std::collections::HashMap;
+use std::ops::{Index, IndexMut};
+
+use crate::error::{Error, Result};
+use crate::expr::Expr;
+use crate::scene::{Node, Signals};
+use crate::units::Dim;
+
+/// A place in [`Values`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Slot(pub usize);
+
+impl Slot {
+    /// The signal `time`, which every model publishes first.
+    pub const TIME: Self = Self(0);
+}
+
+#[derive(Clone, Default)]
+pub struct Values(Vec<f64>);
+
+impl Values {
+    pub fn all(&self) -> &[f64] {
+        &self.0
+    }
+
+    pub fn is_on(&self, slot: Slot) -> bool {
+        self[slot] != 0.0
+    }
+
+    pub fn switch(&mut self, slot: Slot, on: bool) {
+        self[slot] = f64::from(u8::from(on));
+    }
+
+    pub fn eval(&self, formula: &Expr) -> f64 {
+        formula.eval(&self.0)
+    }
+
+    pub fn holds(&self, condition: &Expr) -> bool {
+        self.eval(condition) != 0.0
+    }
+}
+
+impl Index<Slot> for Values {
+    type Output = f64;
+
+    fn index(&self, slot: Slot) -> &f64 {
+        &self.0[slot.0]
+    }
+}
+
+impl IndexMut<Slot> for Values {
+    fn index_mut(&mut self, slot: Slot) -> &mut f64 {
+        &mut self.0[slot.0]
+    }
+}
+
+pub struct Signal {
+    pub name: String,
+    pub dim: Dim,
+    pub slot: Slot,
+}
+
+/// A slot that follows a formula.
+pub(super) struct Derived {
+    pub slot: Slot,
+    pub formula: Expr,
+    pub written: Node,
+}
+
+#[derive(Default)]
+pub struct SignalTable {
+    named: Vec<Signal>,
+    by_name: HashMap<String, usize>,
+    initial: Values,
+    /// Each formula stands after those it reads.
+    derived: Vec<Derived>,
+}
+
+impl SignalTable {
+    pub fn named(&self) -> &[Signal] {
+        &self.named
+    }
+
+    pub fn get(&self, name: &str) -> Result<&Signal> {
+        match self.by_name.get(name) {
+            Some(&index) => Ok(&self.named[index]),
+            None => Err(Error::unknown("signal", name, self.names())),
+        }
+    }
+
+    pub fn initial(&self) -> Values {
+        self.initial.clone()
+    }
+
+    /// Brings every derived slot up to date.
+    pub fn refresh(&self, values: &mut Values) {
+        for derived in &self.derived {
+            values[derived.slot] = values.eval(&derived.formula);
+        }
+    }
+
+    /// The first live formula whose result is not a number: the likely cause of a divergence.
+    pub fn first_undefined(&self, values: &Values) -> Option<&Node> {
+        let undefined = self.derived.iter().find(|d| !values[d.slot].is_finite());
+        undefined.map(|derived| &derived.written)
+    }
+
+    pub(super) fn allocate(&mut self, initial: f64) -> Slot {
+        self.initial.0.push(initial);
+        Slot(self.initial.0.len() - 1)
+    }
+
+    pub(super) fn publish(&mut self, name: String, dim: Dim, initial: f64) -> Result<Slot> {
+        if self.by_name.contains_key(&name) {
+            return Err(Error::new(format!("the signal `{name}` already exists"))
+                .with_help("give this item a name of its own"));
+        }
+        let slot = self.allocate(initial);
+        self.by_name.insert(name.clone(), self.named.len());
+        self.named.push(Signal { name, dim, slot });
+        Ok(slot)
+    }
+
+    /// Stores constants, and orders the other formulas by what they read.
+    pub(super) fn derive(&mut self, formulas: Vec<Derived>) -> Result<()> {
+        let mut live = Vec::new();
+        for derived in formulas {
+            match derived.formula.constant() {
+                Some(value) => self.initial[derived.slot] = value,
+                None => live.push(derived),
+            }
+        }
+        let order = dependency_order(&live).map_err(|index| {
+            (live[index].written)
+                .error("this formula depends on itself through other signals")
+                .with_help("put a `State` or a `Sensor` in the loop: they act one step later")
+        })?;
+        let mut live: Vec<_> = live.into_iter().map(Some).collect();
+        self.derived = order.into_iter().filter_map(|i| live[i].take()).collect();
+        Ok(())
+    }
+}
+
+/// Kahn's ordering. The error is the index of a formula that lies on a cycle.
+fn dependency_order(formulas: &[Derived]) -> std::result::Result<Vec<usize>, usize> {
+    let writer: HashMap<usize, usize> = (formulas.iter().enumerate())
+        .map(|(index, derived)| (derived.slot.0, index))
+        .collect();
+    let sources: Vec<Vec<usize>> = (formulas.iter())
+        .map(|derived| derived.formula.slots())
+        .map(|slots| slots.iter().filter_map(|s| writer.get(s).copied()).collect())
+        .collect();
+    let mut readers = vec![Vec::new(); formulas.len()];
+    for (reader, read) in sources.iter().enumerate() {
+        read.iter().for_each(|&source| readers[source].push(reader));
+    }
+    let mut missing: Vec<usize> = sources.iter().map(Vec::len).collect();
+    let mut order: Vec<usize> = (0..formulas.len()).filter(|&i| missing[i] == 0).collect();
+    let mut next = 0;
+    while let Some(&ready) = order.get(next) {
+        next += 1;
+        for &reader in &readers[ready] {
+            missing[reader] -= 1;
+            if missing[reader] == 0 {
+                order.push(reader);
+            }
+        }
+    }
+    let Some(stuck) = missing.iter().position(|&count| count > 0) else {
+        return Ok(order);
+    };
+    // Walking upstream through unordered formulas ends up on the cycle itself.
+    let upstream = |at: usize| sources[at].iter().copied().find(|&s| missing[s] > 0);
+    Err((0..formulas.len()).fold(stuck, |at, _| upstream(at).unwrap_or(at)))
+}
+
+impl Signals for SignalTable {
+    fn find(&self, name: &str) -> Option<(usize, Dim)> {
+        let signal = &self.named[*self.by_name.get(name)?];
+        Some((signal.slot.0, signal.dim))
+    }
+
+    fn names(&self) -> Vec<String> {
+        self.named.iter().map(|s| s.name.clone()).collect()
+    }
+}

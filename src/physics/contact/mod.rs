@@ -1,0 +1,162 @@
+//! Contact between the scene's shapes. A crash is a contact like any other, and raises an event.
+
+mod outline;
+mod point;
+mod read;
+mod section;
+
+pub use point::ContactPoint;
+
+use super::element::{Solved, Step};
+use super::tree::{Mount, Tree};
+use super::world::{Clearance, Touch, Watch, WatchState};
+use crate::model::{BodyId, Event, EventKind, PartId, Slot};
+use crate::scene::Kind;
+use section::{SectionPair, SectionState};
+
+pub const KINDS: &[&Kind] = &[&read::CONTACT, &read::CRASH_WATCH];
+pub const INNER_KINDS: &[&Kind] = &[&section::KIND];
+
+type SourceId = usize;
+
+/// One `Contact` or `CrashWatch` item.
+struct Source {
+    name: String,
+    is_crash: bool,
+    enabled: Slot,
+    friction: Slot,
+    stiffness: Slot,
+    damping: Slot,
+    /// Sum of the normal forces.
+    force: Slot,
+    /// Of the whole force on the first parts, in the world's frame.
+    components: [Slot; 3],
+}
+
+pub struct Contacts {
+    sources: Vec<Source>,
+    sections: Vec<SectionPair>,
+    /// The watch's pairs, in its order.
+    solids: Vec<(SourceId, [PartId; 2])>,
+    watch: Watch,
+    obstacle_parts: Vec<PartId>,
+    least_clearance: Option<Slot>,
+}
+
+#[derive(Clone)]
+pub struct ContactState {
+    sections: Vec<SectionState>,
+    watch: WatchState,
+    touches: Vec<Touch>,
+    /// Sorted by source and parts.
+    points: Vec<ContactPoint>,
+    last_points: Vec<ContactPoint>,
+    /// Pairs whose crash is reported already, until they part.
+    crashed: Vec<[PartId; 2]>,
+}
+
+impl ContactState {
+    pub fn points(&self) -> impl Iterator<Item = &ContactPoint> {
+        self.points.iter().filter(|point| point.normal_force > 0.0)
+    }
+}
+
+/// Rapier handles loose bodies, and bodies with no joint between them cannot push each other.
+fn can_push(tree: &Tree, bodies: [BodyId; 2]) -> bool {
+    !tree.move_as_one(bodies) && bodies.iter().all(|&body| tree.mount(body) != Mount::Loose)
+}
+
+impl Contacts {
+    pub fn start(&self) -> ContactState {
+        ContactState {
+            sections: vec![SectionState::default(); self.sections.len()],
+            watch: self.watch.start(),
+            touches: Vec::new(),
+            points: Vec::new(),
+            last_points: Vec::new(),
+            crashed: Vec::new(),
+        }
+    }
+
+    pub fn watch(&self) -> &Watch {
+        &self.watch
+    }
+
+    pub fn part_of(&self, obstacle: usize) -> PartId {
+        self.obstacle_parts[obstacle]
+    }
+
+    pub fn restart_clearance(&self, state: &mut ContactState) {
+        state.watch = self.watch.start();
+    }
+
+    pub fn least_clearance(&self, state: &ContactState) -> Option<Clearance> {
+        let mut clearance = state.watch.least_clearance()?;
+        clearance.parts = clearance.parts.map(|obstacle| self.part_of(obstacle));
+        Some(clearance)
+    }
+
+    pub fn apply(&self, state: &mut ContactState, step: &mut Step, time: f64) {
+        std::mem::swap(&mut state.points, &mut state.last_points);
+        state.points.clear();
+        for (pair, memory) in self.sections.iter().zip(&mut state.sections) {
+            if step.values.is_on(self.sources[pair.source].enabled) && can_push(step.tree, pair.bodies) {
+                pair.collect(memory, &step.tree.poses, &mut state.points);
+            }
+        }
+        if !self.solids.is_empty() {
+            self.collect_solids(state, step, time);
+        }
+        let key = |point: &ContactPoint| (point.source, point.parts);
+        state.points.sort_by_key(key);
+        let mut last = &state.last_points[..];
+        for point in &mut state.points {
+            last = &last[last.iter().take_while(|old| key(old) < key(point)).count()..];
+            point.inherit(&last[..last.iter().take_while(|old| key(old) == key(point)).count()]);
+            point.apply(&self.sources[point.source], step);
+        }
+    }
+
+    fn collect_solids(&self, state: &mut ContactState, step: &Step, time: f64) {
+        let skip = |pair: usize| {
+            let (source, parts) = self.solids[pair];
+            let bodies = parts.map(|part| step.model.parts[part].body);
+            !step.values.is_on(self.sources[source].enabled) || !can_push(step.tree, bodies)
+        };
+        state.touches.clear();
+        (self.watch).update(&mut state.watch, &step.tree.poses, time, &skip, &mut state.touches);
+        for touch in &state.touches {
+            let (source, parts) = self.solids[touch.pair];
+            let same_faces = |other: &&Touch| other.pair == touch.pair && other.normal.dot(touch.normal) > 0.999;
+            let share = 1.0 / state.touches.iter().filter(same_faces).count().max(1) as f64;
+            (state.points).push(ContactPoint::new(source, parts, touch.point, touch.normal, touch.gap, share));
+        }
+    }
+
+    /// `solved` must hold all rows of the step.
+    pub fn finish(&self, state: &mut ContactState, solved: &mut Solved) {
+        for source in &self.sources {
+            for slot in source.components.into_iter().chain([source.force]) {
+                solved.values[slot] = 0.0;
+            }
+        }
+        (state.crashed).retain(|&parts| state.points.iter().any(|point| point.parts == parts));
+        for point in &mut state.points {
+            point.finish(solved);
+            let source = &self.sources[point.source];
+            solved.values[source.force] += point.normal_force;
+            for (slot, component) in source.components.into_iter().zip(point.force().to_array()) {
+                solved.values[slot] += component;
+            }
+            if source.is_crash && point.normal_force > 0.0 && !state.crashed.contains(&point.parts) {
+                state.crashed.push(point.parts);
+                let [a, b] = point.parts.map(|id| &solved.model.parts[id].label);
+                let event = Event::new(EventKind::Collision, &source.name, format!("{a} hit {b}"));
+                solved.events.push(event.on_parts(&point.parts));
+            }
+        }
+        if let (Some(slot), Some(least)) = (self.least_clearance, state.watch.least_clearance()) {
+            solved.values[slot] = least.distance.max(0.0);
+        }
+    }
+}

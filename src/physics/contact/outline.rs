@@ -1,0 +1,210 @@
+//! Contact between two flat outlines: each convex corner of one against the edges of the other.
+
+use crate::geometry::Vec2;
+
+/// Sine of the angle by which a corner's flank may dip into an edge that it still counts against.
+const FLANK_TOLERANCE: f64 = 0.02;
+/// Metres; nearer than this is touching.
+const TOUCHING: f64 = 1e-9;
+
+/// The edge from a corner to the next one. Solid lies on its left.
+#[derive(Clone, Copy)]
+struct Edge {
+    start: Vec2,
+    along: Vec2,
+    length: f64,
+    previous: usize,
+    next: usize,
+    /// Whether the corner at `start` points out of the solid.
+    convex: bool,
+}
+
+impl Edge {
+    fn normal(&self) -> Vec2 {
+        -self.along.perp()
+    }
+
+    fn distance(&self, point: Vec2) -> f64 {
+        let offset = point - self.start;
+        (offset - self.along * offset.dot(self.along).clamp(0.0, self.length)).length()
+    }
+}
+
+pub struct Outline {
+    edges: Vec<Edge>,
+    /// Corners of the bounding rectangle.
+    low: Vec2,
+    high: Vec2,
+}
+
+/// Where one outline stands in the plane of another.
+#[derive(Clone, Copy, Default)]
+pub struct Placement {
+    /// Cosine and sine.
+    pub turn: Vec2,
+    pub shift: Vec2,
+}
+
+impl Placement {
+    pub fn apply(self, point: Vec2) -> Vec2 {
+        self.turn.rotate(point) + self.shift
+    }
+
+    pub fn inverse(self) -> Self {
+        let turn = Vec2::new(self.turn.x, -self.turn.y);
+        Self { turn, shift: -turn.rotate(self.shift) }
+    }
+}
+
+/// A corner at or near an edge, in the plane of the edge's outline.
+#[derive(Clone, Copy)]
+pub struct Approach {
+    pub point: Vec2,
+    /// Out of the edge.
+    pub normal: Vec2,
+    pub gap: f64,
+}
+
+/// Indices of a corner of one outline and an edge of the other.
+pub type Neighbours = (usize, usize);
+
+impl Outline {
+    /// Outer loops run anticlockwise and holes clockwise. `None` if there are no loops.
+    pub fn new(loops: &[Vec<Vec2>]) -> Option<Self> {
+        let mut edges = Vec::new();
+        for corners in loops {
+            let (first, count) = (edges.len(), corners.len());
+            edges.extend((0..count).map(|i| {
+                let (previous, next) = ((i + count - 1) % count, (i + 1) % count);
+                let (along, length) = (corners[next] - corners[i]).normalize_and_length();
+                Edge {
+                    start: corners[i],
+                    along,
+                    length,
+                    previous: first + previous,
+                    next: first + next,
+                    convex: (corners[i] - corners[previous]).perp_dot(along) > 0.0,
+                }
+            }));
+        }
+        let corners = || edges.iter().map(|edge| edge.start);
+        let (low, high) = (corners().reduce(Vec2::min)?, corners().reduce(Vec2::max)?);
+        Some(Self { edges, low, high })
+    }
+
+    pub fn size(&self) -> f64 {
+        self.low.distance(self.high)
+    }
+
+    /// An upper bound on how far any point moves between two placements.
+    pub fn travel(&self, from: Placement, to: Placement) -> f64 {
+        let centre = self.low.midpoint(self.high);
+        from.apply(centre).distance(to.apply(centre)) + from.turn.distance(to.turn) * self.size() / 2.0
+    }
+
+    fn contains(&self, point: Vec2) -> bool {
+        let mut inside = false;
+        for edge in &self.edges {
+            let (a, b) = (edge.start, self.edges[edge.next].start);
+            if (a.y > point.y) != (b.y > point.y) {
+                inside ^= ((b - a).perp_dot(point - a) > 0.0) == (b.y > a.y);
+            }
+        }
+        inside
+    }
+
+    /// Whether the corner leads towards an edge with this normal, in the corner's own plane.
+    /// If one of its flanks runs on into the edge, some other feature touches first.
+    fn leads(&self, corner: usize, normal: Vec2, tolerance: f64) -> bool {
+        let edge = &self.edges[corner];
+        edge.along.dot(normal) >= -tolerance && self.edges[edge.previous].along.dot(normal) <= tolerance
+    }
+
+    /// Lists, corner by corner, the edges of `other` that it can meet within `reach`.
+    pub fn find_neighbours(&self, other: &Self, placement: Placement, reach: f64, found: &mut Vec<Neighbours>) {
+        found.clear();
+        let back = placement.inverse().turn;
+        let tolerance = FLANK_TOLERANCE + 2.0 * reach / self.size().min(other.size());
+        for (corner, own) in self.edges.iter().enumerate().filter(|(_, edge)| edge.convex) {
+            let point = placement.apply(own.start);
+            if point.clamp(other.low, other.high).distance(point) > reach {
+                continue;
+            }
+            let distances = other.edges.iter().map(|edge| edge.distance(point));
+            let depth = if other.contains(point) { distances.fold(f64::MAX, f64::min) } else { 0.0 };
+            for (index, edge) in other.edges.iter().enumerate() {
+                if self.leads(corner, back.rotate(edge.normal()), tolerance) && edge.distance(point) <= reach + depth {
+                    found.push((corner, index));
+                }
+            }
+        }
+    }
+
+    /// Reports the corners that are in, or within `margin` of, an edge among their `neighbours`.
+    /// `placements` are those of the last step and of now.
+    pub fn approaches(
+        &self,
+        other: &Self,
+        neighbours: &[Neighbours],
+        [before, now]: [Placement; 2],
+        margin: f64,
+        mut report: impl FnMut(Approach),
+    ) {
+        let back = now.inverse().turn;
+        for group in neighbours.chunk_by(|a, b| a.0 == b.0) {
+            let corner = group[0].0;
+            let point = now.apply(self.edges[corner].start);
+            let motion = point - before.apply(self.edges[corner].start);
+            let approach = |index: usize| {
+                let normal = other.edges[index].normal();
+                let gap = normal.dot(point - other.edges[index].start);
+                let counts = gap < margin
+                    && self.leads(corner, back.rotate(normal), FLANK_TOLERANCE)
+                    && other.spans(index, crossing(point, motion, normal, gap), margin);
+                counts.then_some(Approach { point, normal, gap })
+            };
+            let mut shallowest: Option<(usize, Approach)> = None;
+            for &(_, index) in group {
+                match approach(index) {
+                    Some(found) if found.gap >= -TOUCHING => report(found),
+                    Some(found) if shallowest.is_none_or(|(_, best)| found.gap > best.gap) => {
+                        shallowest = Some((index, found));
+                    }
+                    _ => {}
+                }
+            }
+            // A sunk corner leaves by the nearest way, and in a hollow by both of its faces.
+            let Some((index, found)) = shallowest else { continue };
+            if other.contains(point) || other.touches(point) {
+                report(found);
+                let sunk = other.hollow_neighbours(index).filter_map(approach);
+                sunk.filter(|also| also.gap < -TOUCHING).for_each(&mut report);
+            }
+        }
+    }
+
+    fn touches(&self, point: Vec2) -> bool {
+        self.edges.iter().any(|edge| edge.distance(point) < TOUCHING)
+    }
+
+    /// Whether a point lies over an edge. Past a hollow corner the solid goes on, so the edge does.
+    fn spans(&self, index: usize, point: Vec2, overrun: f64) -> bool {
+        let edge = &self.edges[index];
+        let extra = |corner: &Edge| if corner.convex { TOUCHING } else { overrun };
+        let span = -extra(edge)..=edge.length + extra(&self.edges[edge.next]);
+        span.contains(&edge.along.dot(point - edge.start))
+    }
+
+    fn hollow_neighbours(&self, index: usize) -> impl Iterator<Item = usize> {
+        let edge = &self.edges[index];
+        let before = (!edge.convex).then_some(edge.previous);
+        before.into_iter().chain((!self.edges[edge.next].convex).then_some(edge.next))
+    }
+}
+
+/// Where a moving point will cross a line in this step, or else where it is now. Judging the edge
+/// there lets a part brush past a corner without striking the face round it.
+fn crossing(point: Vec2, motion: Vec2, normal: Vec2, gap: f64) -> Vec2 {
+    let closing = -normal.dot(motion);
+    if gap > 0.0 && gap < 1.5 * closing { point + motion * (gap / closing) } else { point }
+}

@@ -1,0 +1,137 @@
+//! Contact in a plane section of two parts. It is exact for round and prismatic parts, where the
+//! facets and convex hulls of solid contact would eat small clearances.
+
+use super::outline::{Approach, Neighbours, Outline, Placement};
+use super::{ContactPoint, SourceId};
+use crate::error::Result;
+use crate::geometry::{Pose, Rotation, Vec3};
+use crate::model::{BodyId, Builder, PartId, Read};
+use crate::physics::tree::Tree;
+use crate::scene::{Kind, Node};
+
+pub const KIND: Kind = Kind {
+    name: "Section",
+    fields: &["normal", "through"],
+};
+
+/// How far round itself a corner keeps its list of edges, as a share of the smaller outline.
+const SKIN: f64 = 0.05;
+/// Metres; the most that a resting corner looks ahead.
+const WIDEST_MARGIN: f64 = 0.2e-3;
+/// Cosine above which two points count as one pair of faces.
+const SAME_FACE: f64 = 0.9999;
+
+pub struct SectionPair {
+    pub source: SourceId,
+    parts: [PartId; 2],
+    pub bodies: [BodyId; 2],
+    body_from_plane: [Pose; 2],
+    outlines: [Outline; 2],
+    skin: f64,
+    /// Whether a joint between the parts can turn one against the other.
+    turns: bool,
+}
+
+#[derive(Clone, Default)]
+pub struct SectionState {
+    /// Of the first outline in the plane of the second, in the last step.
+    last: Option<Placement>,
+    /// Where the neighbours were listed, and for how much travel they hold.
+    listed_at: Placement,
+    reach: f64,
+    /// For the corners of each outline.
+    neighbours: [Vec<Neighbours>; 2],
+    found: Vec<Approach>,
+}
+
+impl SectionPair {
+    /// The plane is given in the first part's frame; `drawn` has every joint at zero.
+    pub fn read(builder: &Builder, node: &Node, source: SourceId, ids: [PartId; 2], drawn: &Tree) -> Result<Self> {
+        node.expect(&KIND)?;
+        let normal = builder.direction_or(node, "normal", Vec3::Y)?;
+        let through = builder.point_or_origin(node, "through")?;
+        let parts = ids.map(|id| &builder.model.parts[id]);
+        let bodies = parts.map(|part| part.body);
+        let first_from_plane = Pose::from_parts(through, Rotation::from_rotation_arc(Vec3::Z, normal));
+        let world_from_plane = drawn.poses[bodies[0]] * parts[0].body_from_part * first_from_plane;
+        let body_from_plane = bodies.map(|body| drawn.poses[body].inverse() * world_from_plane);
+        let outline = |side: usize| {
+            let part = parts[side];
+            let part_from_plane = part.body_from_part.inverse() * body_from_plane[side];
+            (part.shape.as_ref())
+                .and_then(|shape| Outline::new(&shape.section(&part_from_plane)))
+                .ok_or_else(|| node.error(format!("this plane does not cut `{}`", part.name)))
+        };
+        let outlines = [outline(0)?, outline(1)?];
+        let mut turns = bodies.iter().any(|&body| builder.model.bodies[body].is_payload());
+        drawn.between(bodies, |_, twist| turns |= twist.angular != Vec3::ZERO);
+        Ok(Self {
+            source,
+            parts: ids,
+            bodies,
+            body_from_plane,
+            skin: SKIN * outlines[0].size().min(outlines[1].size()),
+            outlines,
+            turns,
+        })
+    }
+
+    pub fn collect(&self, state: &mut SectionState, poses: &[Pose], points: &mut Vec<ContactPoint>) {
+        let [first, world_from_plane] = [0, 1].map(|i| poses[self.bodies[i]] * self.body_from_plane[i]);
+        let relative = world_from_plane.inv_mul(&first);
+        let now = Placement {
+            turn: (relative.rotation * Vec3::X).truncate().normalize_or_zero(),
+            shift: relative.translation.truncate(),
+        };
+        let before = state.last.replace(now).unwrap_or(now);
+        let motion = self.travel(before, now);
+        let margin = (self.skin / 8.0).min(WIDEST_MARGIN) + 2.0 * motion;
+        self.renew_neighbours(state, now, margin);
+
+        let ([a, b], found) = (&self.outlines, &mut state.found);
+        found.clear();
+        a.approaches(b, &state.neighbours[0], [before, now], margin, |approach| found.push(approach));
+        b.approaches(a, &state.neighbours[1], [before.inverse(), now.inverse()], margin, |approach| {
+            let (point, normal) = (now.apply(approach.point), -now.turn.rotate(approach.normal));
+            found.push(Approach { point, normal, ..approach });
+        });
+
+        let mut emit = |approach: &Approach, share: f64| {
+            let normal = world_from_plane.rotation * approach.normal.extend(0.0);
+            let point = world_from_plane.transform_point(approach.point.extend(0.0));
+            let mut contact = ContactPoint::new(self.source, self.parts, point, normal, approach.gap, share);
+            contact.only_tangent = Some(world_from_plane.rotation * approach.normal.perp().extend(0.0));
+            contact.may_touch = approach.gap < 2.0 * motion + margin / 8.0;
+            points.push(contact);
+        };
+        for (index, approach) in found.iter().enumerate() {
+            let same_face = found.iter().enumerate().filter(|(_, other)| other.normal.dot(approach.normal) > SAME_FACE);
+            if self.turns {
+                let alike = same_face.filter(|(_, other)| (other.gap - approach.gap).abs() < margin / 2.0);
+                emit(approach, 1.0 / alike.count() as f64);
+            } else if same_face.min_by(|a, b| a.1.gap.total_cmp(&b.1.gap)).is_some_and(|(i, _)| i == index) {
+                // Without turning, the deepest point of a face speaks for all of it.
+                emit(approach, 1.0);
+            }
+        }
+    }
+
+    /// The most that the outlines have moved against each other where they can touch.
+    fn travel(&self, from: Placement, to: Placement) -> f64 {
+        if !self.turns {
+            return from.shift.distance(to.shift);
+        }
+        let [a, b] = &self.outlines;
+        a.travel(from, to).min(b.travel(from.inverse(), to.inverse()))
+    }
+
+    fn renew_neighbours(&self, state: &mut SectionState, now: Placement, margin: f64) {
+        if self.travel(state.listed_at, now) + margin < state.reach {
+            return;
+        }
+        (state.listed_at, state.reach) = (now, self.skin + 2.0 * margin);
+        let [a, b] = &self.outlines;
+        a.find_neighbours(b, now, state.reach, &mut state.neighbours[0]);
+        b.find_neighbours(a, now.inverse(), state.reach, &mut state.neighbours[1]);
+    }
+}

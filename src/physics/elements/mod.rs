@@ -1,0 +1,45 @@
+//! Mechanical force elements, one to a file.
+
+mod brake;
+mod disc_spring;
+mod disc_stack;
+mod force;
+mod hand;
+mod joint;
+mod pin;
+mod release;
+mod seat;
+mod spring;
+mod taper;
+
+use super::element::{Element, ElementKind};
+use crate::error::Result;
+use crate::model::Builder;
+use crate::scene::Kind;
+
+const BASIC: &[ElementKind] = &[
+    (&spring::KIND, spring::read),
+    (&disc_stack::KIND, disc_stack::read),
+    (&taper::KIND, taper::read),
+    (&force::KIND, force::read),
+    (&hand::KIND, hand::read),
+    (&brake::KIND, brake::read),
+    (&pin::KIND, pin::read),
+    (&release::KIND, release::read),
+];
+
+pub const INNER_KINDS: &[&Kind] = &[&seat::KIND];
+
+pub fn kinds() -> impl Iterator<Item = &'static ElementKind> {
+    BASIC.iter()
+}
+
+pub fn read(builder: &mut Builder) -> Result<Vec<Box<dyn Element>>> {
+    let mut elements = joint::read_all(builder)?;
+    for (kind, read) in kinds() {
+        for item in builder.scene.items_of(kind)? {
+            elements.push(read(builder, item)?);
+        }
+    }
+    Ok(elements)
+}

@@ -1,0 +1,60 @@
+//! A joint that closes a loop: a stiff spring that keeps one point of two parts together.
+
+use crate::error::Result;
+use crate::geometry::Vec3;
+use crate::model::{BodyId, Builder, Read, Slot};
+use crate::physics::element::{Element, Law, Solved, Step};
+use crate::physics::tree::{Spatial, Tree};
+use crate::scene::{Kind, Node};
+use crate::units::Dim;
+
+pub const KIND: Kind = Kind {
+    name: "Pin",
+    fields: &["name", "parts", "at", "stiffness"],
+};
+
+/// N/m.
+const STIFFNESS: f64 = 1e9;
+
+struct Pin {
+    bodies: [BodyId; 2],
+    /// The pin in each body's frame.
+    points: [Vec3; 2],
+    stiffness: Slot,
+    force: Slot,
+}
+
+pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
+    let [first, second] = builder.tuple(item.need("parts")?)?;
+    let model = &builder.model;
+    let parts = [builder.part(first)?, builder.part(second)?].map(|id| &model.parts[id]);
+    let bodies = parts.map(|part| part.body);
+    if bodies[0] == bodies[1] {
+        return Err(second.error("these two parts are already fixed to each other"));
+    }
+    // The parts are pinned as they are drawn, with every joint at zero.
+    let drawn = Tree::new(model, &vec![0.0; model.coordinates.len()]).poses;
+    let on_first = (parts[0].body_from_part).transform_point(builder.point_or_origin(item, "at")?);
+    let on_second = (drawn[bodies[1]].inverse() * drawn[bodies[0]]).transform_point(on_first);
+    Ok(Box::new(Pin {
+        bodies,
+        points: [on_first, on_second],
+        stiffness: builder.magnitude(item, "stiffness", Dim::STIFFNESS, Some(STIFFNESS))?,
+        force: builder.signal(item, "force", Dim::FORCE)?,
+    }))
+}
+
+impl Element for Pin {
+    fn apply(&self, step: &mut Step) {
+        let [a, b] = [0, 1].map(|i| step.tree.poses[self.bodies[i]].transform_point(self.points[i]));
+        let stiffness = step.values[self.stiffness];
+        for axis in Vec3::AXES {
+            let law = Law::spring(stiffness * (b - a).dot(axis), stiffness);
+            step.add_between(self.bodies, Spatial::force(axis, a.midpoint(b)), law);
+        }
+    }
+
+    fn finish(&self, solved: &mut Solved) {
+        solved.values[self.force] = Vec3::from_array([0, 1, 2].map(|row| solved.force(row))).length();
+    }
+}

@@ -1,0 +1,125 @@
+//! Oil circuits, solved in the same implicit step as the mechanism.
+//!
+//! The flow through each pump or valve passage is a coordinate like a joint's speed, and a
+//! pressure is the force along it. A chamber is then a spring on the oil it holds, a throttle a
+//! damper, and a check valve a one-way stop, so hydraulics needs no solver of its own.
+
+mod actuator;
+mod chamber;
+mod directional_valve;
+mod one_way;
+mod pump;
+mod throttle;
+
+use super::element::{Element, Law, Step};
+use crate::error::Result;
+use crate::model::{Builder, Coordinate, CoordinateId, Motion, Read, Slot};
+use crate::scene::{Kind, Node};
+use crate::units::Dim;
+use chamber::Port;
+
+/// kg/m⁴: the oil column in a few centimetres of a 6 mm passage.
+const INERTANCE: f64 = 1e6;
+/// Pa per m³/s where a flow is imposed or blocked: 30 MPa changes it by under 0.001 mL/min.
+const FIRM: f64 = 1e19;
+
+type ReadComponent = fn(&mut Builder, &mut Circuit, &Node) -> Result<Box<dyn Element>>;
+
+const COMPONENTS: &[(&Kind, ReadComponent)] = &[
+    (&pump::KIND, pump::read),
+    (&one_way::RELIEF, one_way::read_relief),
+    (&one_way::CHECK, one_way::read_check),
+    (&throttle::KIND, throttle::read),
+    (&directional_valve::SWITCHING, directional_valve::read),
+    (&directional_valve::PROPORTIONAL, directional_valve::read),
+    (&actuator::CYLINDER, actuator::read_cylinder),
+    (&actuator::MOTOR, actuator::read_motor),
+];
+
+pub fn kinds() -> impl Iterator<Item = &'static Kind> {
+    let components = COMPONENTS.iter().map(|(kind, _)| *kind);
+    [&chamber::CHAMBER, &chamber::SUPPLY].into_iter().chain(components)
+}
+
+pub fn read(builder: &mut Builder) -> Result<Vec<Box<dyn Element>>> {
+    let mut circuit = Circuit { ports: chamber::read_ports(builder)? };
+    let mut components = Vec::new();
+    for (kind, read) in COMPONENTS {
+        for item in builder.scene.items_of(kind)? {
+            components.push(read(builder, &mut circuit, item)?);
+        }
+    }
+    // Chambers finish first, so that components publish from this step's pressures.
+    let ports = circuit.ports.into_iter().map(|port| Box::new(port) as Box<dyn Element>);
+    Ok(ports.chain(components).collect())
+}
+
+/// Index of a chamber or supply in the [`Circuit`].
+type PortId = usize;
+const TANK: PortId = 0;
+
+struct Circuit {
+    ports: Vec<Port>,
+}
+
+impl Circuit {
+    fn port(&self, item: &Node, field: &str) -> Result<PortId> {
+        item.need(field)?.index_among("chamber", self.ports.iter().map(|port| &port.name))
+    }
+
+    fn port_or_tank(&self, item: &Node, field: &str) -> Result<PortId> {
+        item.get(field).map_or(Ok(TANK), |_| self.port(item, field))
+    }
+
+    /// Opens a way for oil, and publishes the flow through it as `NAME.suffix`.
+    fn passage(&mut self, builder: &mut Builder, item: &Node, suffix: &str, [from, to]: [PortId; 2]) -> Result<Passage> {
+        let id = builder.model.coordinates.len();
+        let coordinate = Coordinate {
+            name: builder.name(item)?,
+            motion: Motion::Flow,
+            axis: None,
+            own_inertia: INERTANCE,
+            start: 0.0,
+            position: builder.memory(0.0),
+            speed: builder.signal(item, suffix, Dim::FLOW)?,
+            written: item.clone(),
+        };
+        builder.model.coordinates.push(coordinate);
+        self.ports[from].inflow.push((id, -1.0));
+        self.ports[to].inflow.push((id, 1.0));
+        Ok(Passage(id))
+    }
+
+    fn pressure(&self, port: PortId) -> Slot {
+        self.ports[port].pressure
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Passage(CoordinateId);
+
+impl Passage {
+    fn add(self, step: &mut Step, law: Law) {
+        step.add(&[(self.0, 1.0)], law);
+    }
+
+    fn shut(self, step: &mut Step) {
+        step.freeze(self.0);
+    }
+
+    /// A sharp-edged orifice that passes `flow` at a pressure `drop`: `Δp = drop·(Q/flow)²`.
+    /// Pressure-compensated, it never passes more than `flow`.
+    fn meter(self, step: &mut Step, flow: f64, drop: f64, compensated: bool) {
+        // m³/s; below this the orifice counts as shut.
+        if flow < 1e-12 {
+            return self.shut(step);
+        }
+        // Laminar at a trickle, so that a pressure dies away instead of ringing.
+        let laminar = 1e-3 * drop / flow;
+        self.add(step, Law::constant(0.0).damped(laminar).with_drag(0.999 * drop / (flow * flow)));
+        if compensated {
+            self.add(step, Law::towards_speed(flow, FIRM).within(f64::NEG_INFINITY, 0.0));
+            self.add(step, Law::towards_speed(-flow, FIRM).within(0.0, f64::INFINITY));
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! One run of a machine: ties physics, control and checks together, and sums the run up.
+
+mod machine;
+mod plan;
+mod simulation;
+mod summary;
+mod trace;
+
+pub use machine::{Machine, kinds};
+pub use plan::{FaultRequest, Input, Plan, parse_time};
+pub use simulation::Simulation;
+pub use summary::{CheckResult, ClearanceSummary, EventSummary, SignalSummary, StepSummary, Summary};
+pub use trace::Trace;

@@ -1,0 +1,57 @@
+//! What goes into a run: how it starts, and what is done to the machine on the way.
+
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::units::{Dim, parse_quantity};
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Plan {
+    /// Without one: the sequence that the first fault names, else the scene's first.
+    pub sequence: Option<String>,
+    pub faults: Vec<FaultRequest>,
+    /// Bring the machine to the sequence's starting state, but leave the rest to inputs.
+    pub manual: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct FaultRequest {
+    pub name: String,
+    /// Seconds. Without a time it is there from the start, or strikes at its own moment.
+    pub at: Option<f64>,
+}
+
+impl FromStr for FaultRequest {
+    type Err = Error;
+
+    /// `NAME`, `NAME@1.5` in seconds, or `NAME@300ms`.
+    fn from_str(text: &str) -> Result<Self> {
+        let (name, time) = text.split_once('@').map_or((text, None), |(n, t)| (n, Some(t)));
+        Ok(Self { name: name.trim().to_owned(), at: time.map(parse_time).transpose()? })
+    }
+}
+
+/// A moment of a run: a quantity, or a bare number of seconds.
+pub fn parse_time(text: &str) -> Result<f64> {
+    let time = text.trim().parse().or_else(|_| parse_quantity(text, Dim::TIME))?;
+    if (0.0..=super::simulation::LONGEST_RUN).contains(&time) {
+        return Ok(time);
+    }
+    Err(Error::new(format!("the time `{text}` is not between 0 and 24 h")))
+}
+
+/// Something done to a running machine. The same plan and timed inputs give the same run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Input {
+    /// 1 presses or switches on, 0 releases; a selector takes the index of its option.
+    Operate { control: String, value: f64 },
+    /// Writes a `Variable`, in SI units.
+    Set { variable: String, value: f64 },
+    InjectFault(String),
+    ClearFault(String),
+    StartSequence(String),
+    StopSequence(String),
+}

@@ -1,0 +1,341 @@
+//! The changing state of a run. A clone is a snapshot that can be carried on.
+
+use std::sync::Arc;
+
+use super::{Input, Machine, Plan};
+use crate::checks::Tracker;
+use crate::control::{ControlState, Progress, Tick};
+use crate::error::{Error, Result};
+use crate::geometry::Pose;
+use crate::model::{Event, EventKind, PartId, Slot, Values, index_of};
+use crate::physics::{Drawing, PhysicsState};
+
+/// Seconds.
+pub const LONGEST_RUN: f64 = 86_400.0;
+/// A run that would need more steps than this is stopped.
+const MOST_STEPS: u64 = 20_000_000;
+/// Seconds simulated after a sequence has been stopped, to show what follows.
+const RUN_OUT: f64 = 0.5;
+/// Seconds that a loose body gets to come to rest after the sequence.
+const LONGEST_FALL: f64 = 5.0;
+/// In m/s, rad/s or m³/s: no machine part is this fast.
+const RUNAWAY_SPEED: f64 = 1e5;
+const MOST_EVENTS: usize = 10_000;
+
+#[derive(Clone)]
+pub struct Simulation {
+    pub machine: Arc<Machine>,
+    /// The planned sequence; `None` if the scene has none.
+    pub sequence: Option<usize>,
+    pub values: Values,
+    pub physics: PhysicsState,
+    pub control: ControlState,
+    pub checks: Tracker,
+    pub events: Vec<Event>,
+    /// The least and the greatest of every slot so far.
+    pub(super) extremes: [Vec<f64>; 2],
+    /// Steps since the clock started.
+    steps: u64,
+    /// When the planned sequence ended.
+    ended_at: Option<f64>,
+    /// Set once the state is no longer fit to step.
+    halted: bool,
+    raised: Vec<Event>,
+}
+
+impl Simulation {
+    /// Prepares the machine, lets it settle, and starts the clock.
+    pub fn new(machine: Arc<Machine>, plan: &Plan) -> Result<Self> {
+        let faults = resolve_faults(&machine, plan)?;
+        let mut simulation = Self {
+            sequence: resolve_sequence(&machine, plan, &faults)?,
+            values: machine.model.signals.initial(),
+            physics: machine.physics.start(&machine.model),
+            control: machine.controller.start(),
+            checks: Tracker::new(&machine.checks),
+            events: Vec::new(),
+            extremes: Default::default(),
+            steps: 0,
+            ended_at: None,
+            halted: false,
+            raised: Vec::new(),
+            machine,
+        };
+        simulation.tick().refresh();
+        let prepared = simulation.prepare();
+        // Faults that need no moment of their own are there before the machine settles.
+        for &(fault, _) in faults.iter().filter(|(_, time)| time.is_none()) {
+            simulation.tick().inject_fault(fault, None);
+        }
+        simulation.settle();
+        for &(fault, time) in faults.iter().filter(|(_, time)| time.is_some()) {
+            simulation.tick().inject_fault(fault, time);
+        }
+        simulation.start_clock();
+        match simulation.sequence {
+            Some(_) if !prepared => simulation.ended_at = Some(0.0),
+            Some(sequence) if !plan.manual => simulation.tick().start_sequence(sequence),
+            _ => {}
+        }
+        Ok(simulation)
+    }
+
+    pub fn time(&self) -> f64 {
+        // Dividing by the rate gives 0.3 where multiplying by the step gives 0.30000000000000004.
+        self.steps as f64 / self.machine.model.settings.time_step.recip()
+    }
+
+    /// Steps made since the clock started.
+    pub fn step_count(&self) -> u64 {
+        self.steps
+    }
+
+    /// Advances by one time step. After a divergence it does nothing.
+    pub fn step(&mut self) {
+        if self.halted {
+            return;
+        }
+        self.tick().act();
+        let has_ended = |sequence| matches!(self.control.progress(sequence), Progress::Finished | Progress::Stopped);
+        if self.ended_at.is_none() && self.sequence.is_some_and(has_ended) {
+            self.ended_at = Some(self.time());
+        }
+        self.log_events();
+        self.steps += 1;
+        self.move_machine();
+        self.observe();
+    }
+
+    /// Whether a run without a window should end here. Stepping on is allowed.
+    pub fn is_over(&self) -> bool {
+        let Some(sequence) = self.sequence else {
+            return self.halted || self.time() >= self.machine.model.settings.duration;
+        };
+        let after_end = self.ended_at.map(|end| self.time() - end);
+        self.halted
+            || after_end.is_some_and(|after| {
+                let is_stopped = self.control.progress(sequence) == Progress::Stopped;
+                (!is_stopped || after >= RUN_OUT) && (after >= LONGEST_FALL || !self.physics.is_anything_falling())
+            })
+    }
+
+    /// Whether the run has diverged, so that time no longer advances.
+    pub fn is_halted(&self) -> bool {
+        self.halted
+    }
+
+    /// When the planned sequence finished or was stopped.
+    pub fn ended_at(&self) -> Option<f64> {
+        self.ended_at
+    }
+
+    /// Steps until the run is over, showing `watch` the start and the state after each step.
+    pub fn run_to_end(&mut self, mut watch: impl FnMut(&Self)) {
+        watch(self);
+        while !self.is_over() {
+            self.step();
+            watch(self);
+            if self.steps >= MOST_STEPS || self.time() >= LONGEST_RUN {
+                let limits = format!("a run may last 24 h or {MOST_STEPS} steps");
+                self.halt(EventKind::Timeout, format!("the run did not finish: {limits}"));
+                self.log_events();
+            }
+        }
+    }
+
+    /// Acts on the machine between two steps. An interlock's refusal is an event, not an error.
+    pub fn apply(&mut self, input: &Input) -> Result<()> {
+        let machine = self.machine.clone();
+        let controller = &machine.controller;
+        let fault = |name| index_of("fault", name, controller.faults.iter().map(|f| &f.name));
+        let mut tick = self.tick();
+        match input {
+            Input::Operate { control, value } => {
+                let names = controller.controls.iter().map(|control| &control.name);
+                tick.operate(index_of("control", control, names)?, *value);
+            }
+            Input::Set { variable, value } => {
+                index_of("variable", variable, controller.variables.iter())?;
+                tick.values[machine.model.signals.get(variable)?.slot] = *value;
+                tick.refresh();
+            }
+            Input::InjectFault(name) => {
+                refuse_built_in(&machine, fault(name)?)?;
+                tick.inject_fault(fault(name)?, None);
+            }
+            Input::ClearFault(name) => {
+                refuse_built_in(&machine, fault(name)?)?;
+                tick.clear_fault(fault(name)?);
+            }
+            Input::StartSequence(name) => tick.start_sequence(find_sequence(&machine, name)?),
+            Input::StopSequence(name) => tick.stop_sequence(find_sequence(&machine, name)?),
+        }
+        self.log_events();
+        Ok(())
+    }
+
+    /// A signal's present value in SI units.
+    pub fn signal(&self, name: &str) -> Result<f64> {
+        Ok(self.values[self.machine.model.signals.get(name)?.slot])
+    }
+
+    pub fn drawing(&self) -> Drawing<'_> {
+        Drawing { model: &self.machine.model, values: &self.values, poses: &self.physics.tree.poses }
+    }
+
+    pub fn world_from_part(&self, part: PartId) -> Pose {
+        self.drawing().frame(Some(part))
+    }
+
+    /// FNV-1a over every value and pose: equal for equal runs of one build.
+    pub fn state_hash(&self) -> String {
+        let poses = self.physics.tree.poses.iter();
+        let poses = poses.flat_map(|pose| pose.translation.to_array().into_iter().chain(pose.rotation.to_array()));
+        let bytes = (self.values.all().iter().copied().chain(poses)).flat_map(f64::to_le_bytes);
+        let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
+        });
+        format!("{hash:016x}")
+    }
+
+    fn tick(&mut self) -> Tick<'_> {
+        Tick {
+            time: self.time(),
+            controller: &self.machine.controller,
+            model: &self.machine.model,
+            state: &mut self.control,
+            values: &mut self.values,
+            events: &mut self.raised,
+        }
+    }
+
+    fn move_machine(&mut self) {
+        let (machine, time) = (&*self.machine, self.time());
+        (machine.physics).step(&machine.model, &mut self.physics, &mut self.values, time, &mut self.raised);
+        self.values[Slot::TIME] = time;
+        self.tick().sense();
+        self.check_sanity();
+    }
+
+    fn observe(&mut self) {
+        if !self.halted {
+            let time = self.time();
+            self.checks.update(&self.machine.checks, &self.values, time, &mut self.raised);
+            let [least, greatest] = &mut self.extremes;
+            for ((least, greatest), &value) in least.iter_mut().zip(greatest).zip(self.values.all()) {
+                *least = if value < *least { value } else { *least };
+                *greatest = if value > *greatest { value } else { *greatest };
+            }
+        }
+        self.log_events();
+    }
+
+    /// One step before the clock starts.
+    fn step_unseen(&mut self) {
+        self.tick().act();
+        self.move_machine();
+    }
+
+    fn settle(&mut self) {
+        let settings = &self.machine.model.settings;
+        let steps = ((settings.settle / settings.time_step).round() as u64).min(MOST_STEPS);
+        for _ in 0..steps {
+            if self.halted {
+                break;
+            }
+            self.step_unseen();
+        }
+    }
+
+    /// Runs the sequence's `prepare` steps, and returns whether they finished.
+    fn prepare(&mut self) -> bool {
+        let sequences = &self.machine.controller.sequences;
+        let Some(preparation) = self.sequence.and_then(|s| sequences[s].preparation) else {
+            return true;
+        };
+        self.settle();
+        self.tick().start_sequence(preparation);
+        let mut budget = 0..MOST_STEPS;
+        while self.control.progress(preparation) == Progress::Running && !self.halted {
+            self.step_unseen();
+            if budget.next().is_none() {
+                self.halt(EventKind::Timeout, "the preparation did not finish".to_owned());
+            }
+        }
+        self.control.progress(preparation) == Progress::Finished
+    }
+
+    fn start_clock(&mut self) {
+        self.tick().restart_records();
+        self.machine.physics.restart_clearance(&mut self.physics);
+        self.extremes = [self.values.all().to_vec(), self.values.all().to_vec()];
+        self.log_events();
+    }
+
+    fn check_sanity(&mut self) {
+        let model = &self.machine.model;
+        let is_wild = |speed: &f64| speed.is_nan() || speed.abs() > RUNAWAY_SPEED;
+        let cause = if let Some(formula) = model.signals.first_undefined(&self.values) {
+            format!("the formula `{}` at {} is not a finite number", formula.source_text(), formula.span())
+        } else if let Some(id) = self.physics.velocity.iter().position(is_wild) {
+            let name = &model.coordinates[id].name;
+            format!("`{name}` ran away; look for a force that nothing resists, or feedback too fast for the time step")
+        } else {
+            return;
+        };
+        self.halt(EventKind::Diverged, format!("the run diverged: {cause}"));
+    }
+
+    fn halt(&mut self, kind: EventKind, message: String) {
+        self.halted = true;
+        self.raised.push(Event::new(kind, "simulation", message));
+    }
+
+    /// Past [`MOST_EVENTS`], only the first event that fails the run is still kept.
+    fn log_events(&mut self) {
+        let time = self.time();
+        for event in self.raised.drain(..) {
+            if self.events.len() < MOST_EVENTS || (event.fails && !self.events.iter().any(|e| e.fails)) {
+                self.events.push(Event { time, ..event });
+            }
+        }
+    }
+}
+
+fn find_sequence(machine: &Machine, name: &str) -> Result<usize> {
+    let sequences = &machine.controller.sequences;
+    let offered = sequences.iter().filter(|sequence| !sequence.internal);
+    (sequences.iter().position(|sequence| sequence.name == name))
+        .ok_or_else(|| Error::unknown("sequence", name, offered.map(|sequence| &sequence.name)))
+}
+
+fn resolve_sequence(machine: &Machine, plan: &Plan, faults: &[(usize, Option<f64>)]) -> Result<Option<usize>> {
+    let controller = &machine.controller;
+    if let Some(name) = &plan.sequence {
+        return find_sequence(machine, name).map(Some);
+    }
+    let of_fault = faults.iter().find_map(|&(fault, _)| controller.faults[fault].sequence);
+    Ok(of_fault.or_else(|| controller.sequences.iter().position(|sequence| !sequence.internal)))
+}
+
+fn resolve_faults(machine: &Machine, plan: &Plan) -> Result<Vec<(usize, Option<f64>)>> {
+    let mut faults = Vec::new();
+    for request in &plan.faults {
+        let names = machine.controller.faults.iter().map(|fault| &fault.name);
+        let fault = index_of("fault", &request.name, names)?;
+        if request.at.is_some_and(|time| time > 0.0) {
+            refuse_built_in(machine, fault)?;
+        }
+        faults.push((fault, request.at));
+    }
+    Ok(faults)
+}
+
+fn refuse_built_in(machine: &Machine, fault: usize) -> Result<()> {
+    let fault = &machine.controller.faults[fault];
+    if !fault.is_built_in {
+        return Ok(());
+    }
+    let message = format!("the fault `{}` changes a part, so it cannot come or go during a run", fault.name);
+    Err(Error::new(message).with_help("give it without a time"))
+}

@@ -1,0 +1,210 @@
+//! The outcome of a check or a run. These types are the JSON that the commands print.
+
+use indexmap::IndexMap;
+use serde::{Deserialize, Serialize};
+
+use super::{Machine, Simulation};
+use crate::checks::{Check, Reading, Status};
+use crate::model::PartId;
+
+const FORMAT: u32 = 1;
+
+/// What `check` or `run` found. After `check`, the fields that need a run are empty.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// Version of this layout.
+    pub format: u32,
+    /// The scene's name.
+    pub scene: String,
+    /// The sequence that ran.
+    pub sequence: Option<String>,
+    /// False after a crash, a timeout, or a result of status `fail`.
+    pub passed: bool,
+    /// Simulated time.
+    pub duration_s: f64,
+    /// Equal for equal runs of one build.
+    pub state_hash: String,
+    /// Each parameter's value, as `--set` would take it.
+    pub parameters: IndexMap<String, String>,
+    /// The named steps, in the order in which they began.
+    pub steps: Vec<StepSummary>,
+    /// By name.
+    pub signals: IndexMap<String, SignalSummary>,
+    /// By check id.
+    pub results: IndexMap<String, CheckResult>,
+    /// In order of time.
+    pub events: Vec<EventSummary>,
+    /// The nearest miss, if the scene watches for crashes.
+    pub least_clearance: Option<ClearanceSummary>,
+}
+
+/// One step of a sequence.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StepSummary {
+    /// As the scene names it.
+    pub name: String,
+    /// When it began.
+    pub start_s: f64,
+    /// When it ended, or the end of the run.
+    pub end_s: f64,
+    /// The axis or actor that does it.
+    pub lane: String,
+}
+
+/// The range of a signal over a run, in SI units.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SignalSummary {
+    /// The SI unit, or `-`.
+    pub unit: String,
+    /// Least value.
+    pub min: f64,
+    /// Greatest value.
+    pub max: f64,
+    /// Value at the end.
+    #[serde(rename = "final")]
+    pub last: f64,
+}
+
+/// One check's result, in the unit that the scene declares.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CheckResult {
+    /// `None` where there is no finite value, as for the safety factor of an unloaded part.
+    pub value: Option<f64>,
+    /// As the scene writes it.
+    pub unit: String,
+    /// `None` for a plain result.
+    pub limit: Option<f64>,
+    /// The verdict.
+    pub status: Status,
+    /// How much of the limit is used; above 1 it is passed.
+    pub share: Option<f64>,
+    /// When the value occurred; `None` for a design value.
+    pub time_s: Option<f64>,
+    /// What is checked.
+    pub about: String,
+}
+
+/// Something that happened during a run.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct EventSummary {
+    /// When.
+    pub time_s: f64,
+    /// Such as `collision`, `overload`, `dropped`, `interlock`, `timeout` or `fault`.
+    pub kind: String,
+    /// In plain words.
+    pub message: String,
+    /// Names of the parts involved.
+    pub parts: Vec<String>,
+    /// The alarm, check, interlock, fault or step that raised it.
+    pub source: String,
+    /// Whether it fails the run.
+    pub fails: bool,
+}
+
+/// The least distance between parts that must not touch.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ClearanceSummary {
+    /// Zero after a crash.
+    pub distance_m: f64,
+    /// Names of the two parts.
+    pub parts: Vec<String>,
+    /// When.
+    pub time_s: f64,
+}
+
+impl CheckResult {
+    fn new(check: &Check, reading: Option<Reading>, time_s: Option<f64>) -> Self {
+        let finite = |value: f64| value.is_finite().then_some(value);
+        let shown = |value: f64| finite(check.unit.from_si(value));
+        Self {
+            value: reading.and_then(|reading| shown(reading.value)),
+            unit: check.unit.symbol().to_owned(),
+            limit: reading.or(check.design).and_then(|reading| shown(reading.limit?)),
+            status: reading.map_or(Status::Ok, |reading| check.status(reading)),
+            share: reading.and_then(|reading| finite(check.share(reading)?)),
+            time_s,
+            about: check.about.clone(),
+        }
+    }
+}
+
+impl Summary {
+    fn new(machine: &Machine, results: IndexMap<String, CheckResult>) -> Self {
+        let parameters = machine.scene.parameters.iter();
+        Self {
+            format: FORMAT,
+            scene: machine.scene.name.clone(),
+            passed: results.values().all(|result| result.status != Status::Fail),
+            parameters: parameters.map(|p| (p.name.clone(), p.text.clone())).collect(),
+            results,
+            ..Self::default()
+        }
+    }
+}
+
+impl Machine {
+    /// Every check that has a design value, without simulating.
+    pub fn design_summary(&self) -> Summary {
+        let checks = self.checks.iter().filter(|check| check.design.is_some());
+        let results = checks.map(|check| (check.id.clone(), CheckResult::new(check, check.design, None)));
+        Summary::new(self, results.collect())
+    }
+}
+
+impl Simulation {
+    pub fn summary(&self) -> Summary {
+        let machine = &*self.machine;
+        let sequences = &machine.controller.sequences;
+        let names = |parts: &[PartId]| parts.iter().map(|&id| machine.model.parts[id].name.clone()).collect();
+        let results = machine.checks.iter().enumerate().map(|(index, check)| {
+            let worst = self.checks.worst(index);
+            let time = worst.filter(|_| check.is_live()).map(|worst| worst.time);
+            (check.id.clone(), CheckResult::new(check, worst.map(|worst| worst.reading), time))
+        });
+        let steps = self.control.steps.iter().map(|record| {
+            let step = &sequences[record.sequence].steps[record.step];
+            StepSummary {
+                name: step.name.clone(),
+                start_s: record.start,
+                end_s: record.end.unwrap_or(self.time()),
+                lane: step.lane.clone(),
+            }
+        });
+        let signals = machine.model.signals.named().iter().map(|signal| {
+            let [min, max] = self.extremes.each_ref().map(|all| all[signal.slot.0]);
+            let (unit, last) = (signal.dim.si_unit(), self.values[signal.slot]);
+            (signal.name.clone(), SignalSummary { unit, min, max, last })
+        });
+        let events = self.events.iter().map(|event| EventSummary {
+            time_s: event.time,
+            kind: event.kind.name().to_owned(),
+            message: event.message.clone(),
+            parts: names(&event.parts),
+            source: event.source.clone(),
+            fails: event.fails,
+        });
+        let clearance = self.physics.least_clearance(&machine.physics);
+        let base = Summary::new(machine, results.collect());
+        Summary {
+            sequence: self.sequence.map(|index| sequences[index].name.clone()),
+            passed: base.passed && !self.events.iter().any(|event| event.fails),
+            duration_s: self.time(),
+            state_hash: self.state_hash(),
+            steps: steps.collect(),
+            signals: signals.collect(),
+            events: events.collect(),
+            least_clearance: clearance.map(|least| ClearanceSummary {
+                distance_m: least.distance.max(0.0),
+                parts: names(&least.parts),
+                time_s: least.time,
+            }),
+            ..base
+        }
+    }
+}

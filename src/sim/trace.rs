@@ -1,0 +1,72 @@
+//! Samples of all named signals over a run, in bounded memory.
+
+use super::{Machine, Simulation};
+use crate::error::{Error, Result};
+use crate::files;
+
+/// Numbers kept at most, 32 MB. When they are used up, every second sample is dropped.
+const MOST_NUMBERS: usize = 4_000_000;
+
+#[derive(Clone)]
+pub struct Trace {
+    /// Signals in a sample, in the order of the model's table. The first is `time`.
+    width: usize,
+    numbers: Vec<f64>,
+    /// Steps from one sample to the next.
+    stride: u64,
+    /// Whether the last sample is off that beat, kept only because it is the latest.
+    ends_off_beat: bool,
+}
+
+impl Trace {
+    /// `interval` is rounded to whole steps; zero samples every step.
+    pub fn new(machine: &Machine, interval: f64) -> Self {
+        Self {
+            width: machine.model.signals.named().len(),
+            numbers: Vec::new(),
+            stride: ((interval / machine.model.settings.time_step).round() as u64).max(1),
+            ends_off_beat: false,
+        }
+    }
+
+    /// Call at the start and after every step.
+    pub fn record(&mut self, simulation: &Simulation) {
+        let is_on_beat = |stride: u64| simulation.step_count().is_multiple_of(stride);
+        if !is_on_beat(self.stride) && !simulation.is_over() {
+            return;
+        }
+        if std::mem::take(&mut self.ends_off_beat) {
+            self.numbers.truncate(self.numbers.len() - self.width);
+        }
+        if self.numbers.len() >= MOST_NUMBERS {
+            let kept = self.numbers.chunks(self.width).step_by(2);
+            self.numbers = kept.flatten().copied().collect();
+            self.stride *= 2;
+        }
+        self.ends_off_beat = !is_on_beat(self.stride);
+        let signals = simulation.machine.model.signals.named().iter();
+        self.numbers.extend(signals.map(|signal| simulation.values[signal.slot]));
+    }
+
+    pub fn samples(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.numbers.chunks(self.width)
+    }
+
+    /// `(time, value)` of the signal at this place in the model's table.
+    pub fn series(&self, signal: usize) -> impl ExactSizeIterator<Item = (f64, f64)> {
+        self.samples().map(move |sample| (sample[0], sample[signal]))
+    }
+
+    /// One column for each signal, headed `name [unit]`, in SI units.
+    pub fn to_csv(&self, machine: &Machine) -> Result<Vec<u8>> {
+        let failed = |error: &dyn std::error::Error| Error::new(format!("cannot write CSV: {error}"));
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        let header = (machine.model.signals.named().iter())
+            .map(|signal| format!("{} [{}]", files::csv_text(&signal.name), signal.dim.si_unit()));
+        writer.write_record(header).map_err(|error| failed(&error))?;
+        for sample in self.samples() {
+            writer.serialize(sample).map_err(|error| failed(&error))?;
+        }
+        writer.into_inner().map_err(|error| failed(&error))
+    }
+}

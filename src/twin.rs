@@ -1,0 +1,43 @@
+//! The library's public face: load a scene, check it, run it.
+
+use std::sync::Arc;
+
+use crate::error::Result;
+use crate::scene::Origin;
+use crate::sim::{Machine, Plan, Simulation, Summary};
+
+/// A loaded machine.
+///
+/// ```
+/// let twin = mechtwin::Twin::load("wedge", &[("pull", "10 kN")])?;
+/// let run = twin.run(None, &[])?;
+/// assert!(run.signals["cage.position"].last > 20e-6);
+/// # Ok::<(), mechtwin::Error>(())
+/// ```
+pub struct Twin(Arc<Machine>);
+
+impl Twin {
+    /// Loads a shipped scene, a file or a folder. `set` gives parameters as `--set` does.
+    pub fn load(scene: &str, set: &[(&str, &str)]) -> Result<Self> {
+        let set: Vec<_> = set.iter().map(|&(name, value)| (name.into(), value.into())).collect();
+        Ok(Self(Arc::new(Machine::load(&Origin::find(scene)?, &set)?)))
+    }
+
+    /// Evaluates the design checks, as `mechtwin check` does.
+    pub fn check(&self) -> Summary {
+        self.0.design_summary()
+    }
+
+    /// Simulates a sequence, or the default one, as `mechtwin run` does. Each fault is `NAME` or
+    /// `NAME@TIME`.
+    pub fn run(&self, sequence: Option<&str>, faults: &[&str]) -> Result<Summary> {
+        let plan = Plan {
+            sequence: sequence.map(str::to_owned),
+            faults: faults.iter().map(|fault| fault.parse()).collect::<Result<_>>()?,
+            manual: false,
+        };
+        let mut simulation = Simulation::new(self.0.fit_for(&plan)?, &plan)?;
+        simulation.run_to_end(|_| {});
+        Ok(simulation.summary())
+    }
+}

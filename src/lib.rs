@@ -1,9 +1,25 @@
 //! Physics simulator and digital twin for machine mechanisms.
-#![allow(dead_code)]
+//!
+//! Machines are data, written in RON scene files. Most people use the `mechtwin` command; a
+//! program can load a scene as a [`Twin`], check it and run it.
+#![allow(dead_code, unused_imports)]
 
+mod checks;
+mod cli;
+mod control;
 mod error;
 mod expr;
 mod files;
 mod geometry;
+mod model;
+mod physics;
 mod scene;
+mod sim;
+mod twin;
 mod units;
+
+pub use checks::Status;
+pub use cli::command_line;
+pub use error::Error;
+pub use sim::{CheckResult, ClearanceSummary, EventSummary, SignalSummary, StepSummary, Summary};
+pub use twin::Twin;

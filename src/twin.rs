@@ -19,7 +19,10 @@ pub struct Twin(Arc<Machine>);
 impl Twin {
     /// Loads a shipped scene, a file or a folder. `set` gives parameters as `--set` does.
     pub fn load(scene: &str, set: &[(&str, &str)]) -> Result<Self> {
-        let set: Vec<_> = set.iter().map(|&(name, value)| (name.into(), value.into())).collect();
+        let set: Vec<_> = set
+            .iter()
+            .map(|&(name, value)| (name.into(), value.into()))
+            .collect();
         Ok(Self(Arc::new(Machine::load(&Origin::find(scene)?, &set)?)))
     }
 
@@ -33,7 +36,10 @@ impl Twin {
     pub fn run(&self, sequence: Option<&str>, faults: &[&str]) -> Result<Summary> {
         let plan = Plan {
             sequence: sequence.map(str::to_owned),
-            faults: faults.iter().map(|fault| fault.parse()).collect::<Result<_>>()?,
+            faults: faults
+                .iter()
+                .map(|fault| fault.parse())
+                .collect::<Result<_>>()?,
             manual: false,
         };
         let mut simulation = Simulation::new(self.0.fit_for(&plan)?, &plan)?;

@@ -96,7 +96,9 @@ pub struct Reading {
 }
 
 pub fn read(builder: &Builder) -> Result<Vec<Check>> {
-    (builder.items(&KIND)?.into_iter()).map(|item| Check::read(builder, item)).collect()
+    (builder.items(&KIND)?.into_iter())
+        .map(|item| Check::read(builder, item))
+        .collect()
 }
 
 impl Check {
@@ -104,35 +106,72 @@ impl Check {
         if item.get("limit").and(item.get("at_least")).is_some() {
             return Err(item.error("give `limit` or `at_least`, not both"));
         }
-        let (written, bound) = (item.need("value")?, item.get("limit").or(item.get("at_least")));
-        let compile = |node, dim, case| builder.scene.compile(node, dim, &builder.model.signals, case);
+        let (written, bound) = (
+            item.need("value")?,
+            item.get("limit").or(item.get("at_least")),
+        );
+        let compile = |node, dim, case| {
+            builder
+                .scene
+                .compile(node, dim, &builder.model.signals, case)
+        };
         let unit = builder.unit(item)?;
         let value = compile(written, unit.as_ref().map(Unit::dim), Case::Live)?;
         let unit = unit.unwrap_or_else(|| Unit::customary(value.dim()));
         let dim = Some(unit.dim());
-        let limit = bound.map(|node| compile(node, dim, Case::Live)).transpose()?;
-        let design_limit = bound.map(|node| compile(node, dim, Case::Design)).transpose()?;
-        let design = match (compile(written, dim, Case::Design)?.constant(), design_limit.map(|l| l.constant())) {
+        let limit = bound
+            .map(|node| compile(node, dim, Case::Live))
+            .transpose()?;
+        let design_limit = bound
+            .map(|node| compile(node, dim, Case::Design))
+            .transpose()?;
+        let design = match (
+            compile(written, dim, Case::Design)?.constant(),
+            design_limit.map(|l| l.constant()),
+        ) {
             (Some(value), _) if value.is_nan() => {
                 return Err(written.error("this is not a number with the present parameters"));
             }
             (None, _) | (_, Some(None)) => None,
-            (Some(value), limit) => Some(Reading { value, limit: limit.flatten() }),
+            (Some(value), limit) => Some(Reading {
+                value,
+                limit: limit.flatten(),
+            }),
         };
         let when = builder.condition(item, "when")?;
-        let is_live = design.is_none() || [Some(&value), limit.as_ref()].iter().flatten().any(|f| f.constant().is_none());
+        let is_live = design.is_none()
+            || [Some(&value), limit.as_ref()]
+                .iter()
+                .flatten()
+                .any(|f| f.constant().is_none());
         let severities = [("Fail", Status::Fail), ("Warn", Status::Warn)];
-        let reports = [("Worst", Report::Worst), ("Smallest", Report::Smallest), ("Final", Report::Final)];
-        let strength = item.get("strength").map(|_| builder.positive(item, "strength", unit.dim()));
+        let reports = [
+            ("Worst", Report::Worst),
+            ("Smallest", Report::Smallest),
+            ("Final", Report::Final),
+        ];
+        let strength = item
+            .get("strength")
+            .map(|_| builder.positive(item, "strength", unit.dim()));
         let id = builder.text(item, "id")?;
         Ok(Self {
             about: builder.text_or(item, "about", &id.replace('_', " "))?,
-            label: item.get("label").map(|_| builder.text(item, "label")).transpose()?,
-            place: item.get("part").map(|part| read_place(builder, item, part)).transpose()?,
+            label: item
+                .get("label")
+                .map(|_| builder.text(item, "label"))
+                .transpose()?,
+            place: item
+                .get("part")
+                .map(|part| read_place(builder, item, part))
+                .transpose()?,
             is_floor: item.get("at_least").is_some(),
-            severity: item.get("severity").map_or(Ok(Status::Fail), |s| s.choice(&severities))?,
+            severity: item
+                .get("severity")
+                .map_or(Ok(Status::Fail), |s| s.choice(&severities))?,
             strength: strength.transpose()?,
-            report: item.get("report").map_or(Ok(Report::Worst), |r| r.choice(&reports))?,
+            report: item
+                .get("report")
+                .map_or(Ok(Report::Worst), |r| r.choice(&reports))?,
             live: is_live.then_some(Live { value, limit, when }),
             written: written.clone(),
             id,
@@ -150,16 +189,23 @@ impl Check {
         let Some(live) = &self.live else {
             return self.design;
         };
-        live.when.as_ref().is_none_or(|when| values.holds(when)).then(|| Reading {
-            value: values.eval(&live.value),
-            limit: live.limit.as_ref().map(|limit| values.eval(limit)),
-        })
+        live.when
+            .as_ref()
+            .is_none_or(|when| values.holds(when))
+            .then(|| Reading {
+                value: values.eval(&live.value),
+                limit: live.limit.as_ref().map(|limit| values.eval(limit)),
+            })
     }
 
     /// How much of the limit is used: above 1 it is passed.
     pub fn share(&self, reading: Reading) -> Option<f64> {
         let (value, limit) = (reading.value, reading.limit?);
-        let (small, large) = if self.is_floor { (limit, value) } else { (value, limit) };
+        let (small, large) = if self.is_floor {
+            (limit, value)
+        } else {
+            (value, limit)
+        };
         Some(if large > 0.0 {
             (small / large).max(0.0)
         } else if small > large {

@@ -20,9 +20,16 @@ pub struct Tracker {
 impl Tracker {
     pub fn new(checks: &[Check]) -> Self {
         let fixed = |check: &Check| check.design.filter(|_| !check.is_live());
-        let at_start = |reading| Worst { reading, time: 0.0, badness: 0.0 };
+        let at_start = |reading| Worst {
+            reading,
+            time: 0.0,
+            badness: 0.0,
+        };
         Self {
-            worst: checks.iter().map(|check| fixed(check).map(at_start)).collect(),
+            worst: checks
+                .iter()
+                .map(|check| fixed(check).map(at_start))
+                .collect(),
             live: (0..checks.len()).filter(|&i| checks[i].is_live()).collect(),
         }
     }
@@ -32,10 +39,18 @@ impl Tracker {
         self.worst[check]
     }
 
-    pub fn update(&mut self, checks: &[Check], values: &Values, time: f64, events: &mut Vec<Event>) {
+    pub fn update(
+        &mut self,
+        checks: &[Check],
+        values: &Values,
+        time: f64,
+        events: &mut Vec<Event>,
+    ) {
         for &index in &self.live {
             let (check, kept) = (&checks[index], &mut self.worst[index]);
-            let Some(reading) = check.now(values) else { continue };
+            let Some(reading) = check.now(values) else {
+                continue;
+            };
             let badness = match (check.report, reading.limit) {
                 (Report::Final, _) => time,
                 (Report::Smallest, _) => -reading.value,
@@ -53,7 +68,11 @@ impl Tracker {
             if is_news {
                 events.push(overload(check, reading));
             }
-            *kept = Some(Worst { reading, time, badness });
+            *kept = Some(Worst {
+                reading,
+                time,
+                badness,
+            });
         }
     }
 }

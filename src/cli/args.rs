@@ -63,7 +63,11 @@ impl PlanArgs {
     pub fn plan(&self) -> Result<Plan> {
         Ok(Plan {
             sequence: self.sequence.clone(),
-            faults: self.fault.iter().map(|fault| fault.parse()).collect::<Result<_>>()?,
+            faults: self
+                .fault
+                .iter()
+                .map(|fault| fault.parse())
+                .collect::<Result<_>>()?,
             manual: false,
         })
     }

@@ -29,7 +29,10 @@ pub fn execute(args: &Args) -> Verdict {
         }))?;
     } else {
         say(&format!("{}: design checks", machine.scene.title))?;
-        say_results("Results", summary.results.iter().filter(|(_, r)| r.limit.is_none()))?;
+        say_results(
+            "Results",
+            summary.results.iter().filter(|(_, r)| r.limit.is_none()),
+        )?;
         say_checks("Checks, worst first", &worst_first(&summary))?;
         say_verdict(&summary)?;
     }

@@ -24,8 +24,16 @@ pub fn execute(args: &Args) -> Verdict {
 }
 
 fn say_shipped() -> Result<()> {
-    let row = |name: &str| Ok(vec![name.to_owned(), Scene::load(&Origin::find(name)?, &[])?.title]);
-    let rows = scene::shipped().into_iter().map(row).collect::<Result<Vec<_>>>()?;
+    let row = |name: &str| {
+        Ok(vec![
+            name.to_owned(),
+            Scene::load(&Origin::find(name)?, &[])?.title,
+        ])
+    };
+    let rows = scene::shipped()
+        .into_iter()
+        .map(row)
+        .collect::<Result<Vec<_>>>()?;
     say_table("Shipped scenes", &["name", "machine"], rows)?;
     say("\n`mechtwin list SCENE` shows what one of them offers.")
 }
@@ -35,7 +43,11 @@ fn allowed(parameter: &Parameter) -> String {
         _ if parameter.is_switch => "true, false".to_owned(),
         _ if parameter.choices.len() > 8 => format!("{}, …", parameter.choices[..4].join(", ")),
         _ if !parameter.choices.is_empty() => parameter.choices.join(", "),
-        Some((low, high)) => format!("{} to {}", parameter.unit.show(low), parameter.unit.show(high)),
+        Some((low, high)) => format!(
+            "{} to {}",
+            parameter.unit.show(low),
+            parameter.unit.show(high)
+        ),
         None => String::new(),
     }
 }
@@ -43,15 +55,34 @@ fn allowed(parameter: &Parameter) -> String {
 fn say_machine(machine: &Machine) -> Result<()> {
     let (scene, controller) = (&machine.scene, &machine.controller);
     say(format!("{}\n{}", scene.title, scene.about).trim_end())?;
-    let parameters = (scene.parameters.iter()).map(|p| vec![p.name.clone(), p.text.clone(), allowed(p), p.about.clone()]);
-    say_table("Parameters", &["name", "value", "allowed", "what"], parameters)?;
-    let sequences = controller.sequences.iter().filter(|sequence| !sequence.internal);
+    let parameters = (scene.parameters.iter())
+        .map(|p| vec![p.name.clone(), p.text.clone(), allowed(p), p.about.clone()]);
+    say_table(
+        "Parameters",
+        &["name", "value", "allowed", "what"],
+        parameters,
+    )?;
+    let sequences = controller
+        .sequences
+        .iter()
+        .filter(|sequence| !sequence.internal);
     let sequences = sequences.map(|sequence| vec![sequence.name.clone(), sequence.about.clone()]);
-    say_table("Sequences (the first is the default)", &["name", "what"], sequences)?;
-    let faults = controller.faults.iter().map(|fault| vec![fault.name.clone(), fault.about.clone()]);
+    say_table(
+        "Sequences (the first is the default)",
+        &["name", "what"],
+        sequences,
+    )?;
+    let faults = controller
+        .faults
+        .iter()
+        .map(|fault| vec![fault.name.clone(), fault.about.clone()]);
     say_table("Faults", &["name", "cause"], faults)?;
-    let controls = controller.controls.iter().map(|c| vec![c.name.clone(), c.label.clone(), c.about.clone()]);
+    let controls = controller
+        .controls
+        .iter()
+        .map(|c| vec![c.name.clone(), c.label.clone(), c.about.clone()]);
     say_table("Controls", &["name", "label", "what"], controls)?;
-    let signals = (machine.model.signals.named().iter()).map(|signal| vec![signal.name.clone(), signal.dim.si_unit()]);
+    let signals = (machine.model.signals.named().iter())
+        .map(|signal| vec![signal.name.clone(), signal.dim.si_unit()]);
     say_table("Signals", &["name", "unit"], signals)
 }

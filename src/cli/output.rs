@@ -12,9 +12,9 @@ use crate::units::significant;
 /// Prints a line. A reader that has closed the pipe, as `head` does, is no error.
 pub fn say(text: &str) -> Result<()> {
     match writeln!(std::io::stdout(), "{text}") {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
-            Err(Error::new(format!("cannot write to standard output: {error}")))
-        }
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(Error::new(format!(
+            "cannot write to standard output: {error}"
+        ))),
         _ => Ok(()),
     }
 }
@@ -25,8 +25,15 @@ pub fn say_json(value: &impl Serialize) -> Result<()> {
 }
 
 /// Prints a titled table, unless it has no rows. A heading that ends in `>` is aligned right.
-pub fn say_table(title: &str, headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> Result<()> {
-    let head = headings.iter().map(|h| h.trim_end_matches('>').to_owned()).collect();
+pub fn say_table(
+    title: &str,
+    headings: &[&str],
+    rows: impl IntoIterator<Item = Vec<String>>,
+) -> Result<()> {
+    let head = headings
+        .iter()
+        .map(|h| h.trim_end_matches('>').to_owned())
+        .collect();
     let rows: Vec<Vec<String>> = std::iter::once(head).chain(rows).collect();
     if rows.len() == 1 {
         return Ok(());
@@ -35,9 +42,17 @@ pub fn say_table(title: &str, headings: &[&str], rows: impl IntoIterator<Item = 
     let widths: Vec<usize> = (0..headings.len()).filter_map(width).collect();
     let mut text = format!("\n{title}");
     for row in &rows {
-        let cells = row.iter().zip(&widths).zip(headings).map(|((cell, &width), heading)| {
-            if heading.ends_with('>') { format!("  {cell:>width$}") } else { format!("  {cell:width$}") }
-        });
+        let cells = row
+            .iter()
+            .zip(&widths)
+            .zip(headings)
+            .map(|((cell, &width), heading)| {
+                if heading.ends_with('>') {
+                    format!("  {cell:>width$}")
+                } else {
+                    format!("  {cell:width$}")
+                }
+            });
         text.push('\n');
         text.push_str(cells.collect::<String>().trim_end());
     }
@@ -48,14 +63,18 @@ pub fn say_table(title: &str, headings: &[&str], rows: impl IntoIterator<Item = 
 pub fn quantity(value: Option<f64>, unit: &str) -> String {
     match (value, unit) {
         (None, _) => "-".to_owned(),
-        (Some(value), "-" | "") => significant(value),
-        (Some(value), unit) => format!("{} {unit}", significant(value)),
+        (Some(value), "-" | "") => significant(value, 4),
+        (Some(value), unit) => format!("{} {unit}", significant(value, 4)),
     }
 }
 
 /// The results that have a limit, worst first.
 pub fn worst_first(summary: &Summary) -> Vec<(&String, &CheckResult)> {
-    let mut limited: Vec<_> = summary.results.iter().filter(|(_, r)| r.limit.is_some()).collect();
+    let mut limited: Vec<_> = summary
+        .results
+        .iter()
+        .filter(|(_, r)| r.limit.is_some())
+        .collect();
     let share = |result: &CheckResult| result.share.unwrap_or(0.0);
     limited.sort_by(|(_, a), (_, b)| b.status.cmp(&a.status).then(share(b).total_cmp(&share(a))));
     limited
@@ -68,23 +87,46 @@ pub fn say_checks(title: &str, results: &[(&String, &CheckResult)]) -> Result<()
             (*id).clone(),
             quantity(result.value, &result.unit),
             quantity(result.limit, &result.unit),
-            result.share.map_or("-".to_owned(), |share| format!("{:.0} %", 100.0 * share)),
+            result
+                .share
+                .map_or("-".to_owned(), |share| format!("{:.0} %", 100.0 * share)),
             result.about.clone(),
         ]
     });
-    say_table(title, &["status", "id", "value>", "limit>", "used>", "what"], rows)
+    say_table(
+        title,
+        &["status", "id", "value>", "limit>", "used>", "what"],
+        rows,
+    )
 }
 
-pub fn say_results<'a>(title: &str, results: impl Iterator<Item = (&'a String, &'a CheckResult)>) -> Result<()> {
+pub fn say_results<'a>(
+    title: &str,
+    results: impl Iterator<Item = (&'a String, &'a CheckResult)>,
+) -> Result<()> {
     let rows = results.map(|(id, r)| vec![id.clone(), quantity(r.value, &r.unit), r.about.clone()]);
     say_table(title, &["id", "value>", "what"], rows)
 }
 
 pub fn say_verdict(summary: &Summary) -> Result<()> {
-    let count = |status| summary.results.values().filter(|r| r.status == status).count();
-    let mut text = String::from(if summary.passed { "\nPASSED" } else { "\nFAILED" });
+    let count = |status| {
+        summary
+            .results
+            .values()
+            .filter(|r| r.status == status)
+            .count()
+    };
+    let mut text = String::from(if summary.passed {
+        "\nPASSED"
+    } else {
+        "\nFAILED"
+    });
     if let Some(event) = summary.events.iter().find(|event| event.fails) {
         text += &format!(": {}", event.message);
     }
-    say(&format!("{text} (checks failed: {}, warnings: {})", count(Status::Fail), count(Status::Warn)))
+    say(&format!(
+        "{text} (checks failed: {}, warnings: {})",
+        count(Status::Fail),
+        count(Status::Warn)
+    ))
 }

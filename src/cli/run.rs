@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use super::Verdict;
 use super::args::{PlanArgs, SceneArgs};
-use super::output::{quantity, say, say_checks, say_json, say_results, say_table, say_verdict, worst_first};
+use super::output::{
+    quantity, say, say_checks, say_json, say_results, say_table, say_verdict, worst_first,
+};
 use crate::checks::Status;
 use crate::error::Result;
 use crate::files;
@@ -52,27 +54,54 @@ pub fn execute(args: &Args) -> Verdict {
 fn say_run(simulation: &Simulation, summary: &Summary) -> Result<()> {
     let machine = &simulation.machine;
     let sequence = summary.sequence.as_deref().unwrap_or("free run");
-    say(&format!("{}: {sequence}, {:.3} s", machine.scene.title, summary.duration_s))?;
+    say(&format!(
+        "{}: {sequence}, {:.3} s",
+        machine.scene.title, summary.duration_s
+    ))?;
     let seconds = |time: f64| format!("{time:.3}");
     let steps = summary.steps.iter().map(|step| {
-        vec![step.name.clone(), seconds(step.start_s), seconds(step.end_s), seconds(step.end_s - step.start_s)]
+        vec![
+            step.name.clone(),
+            seconds(step.start_s),
+            seconds(step.end_s),
+            seconds(step.end_s - step.start_s),
+        ]
     });
-    say_table("Steps, in seconds", &["step", "start>", "end>", "takes>"], steps)?;
+    say_table(
+        "Steps, in seconds",
+        &["step", "start>", "end>", "takes>"],
+        steps,
+    )?;
 
-    let only_from_run = (summary.results.iter().zip(&machine.checks))
-        .filter(|((_, result), check)| check.design.is_none() && result.limit.is_none() && result.value.is_some());
+    let only_from_run =
+        (summary.results.iter().zip(&machine.checks)).filter(|((_, result), check)| {
+            check.design.is_none() && result.limit.is_none() && result.value.is_some()
+        });
     say_results("Results", only_from_run.map(|(result, _)| result))?;
     let mut checks = worst_first(summary);
     checks.retain(|(_, result)| result.time_s.is_some() || result.status != Status::Ok);
-    let past_limit = checks.iter().filter(|(_, result)| result.status != Status::Ok).count();
+    let past_limit = checks
+        .iter()
+        .filter(|(_, result)| result.status != Status::Ok)
+        .count();
     checks.truncate(past_limit + CHECKS_SHOWN);
     say_checks("Worst checks", &checks)?;
 
     if let Some(least) = &summary.least_clearance {
         let distance = quantity(Some(1e3 * least.distance_m), "mm");
-        say(&format!("\nLeast clearance: {distance} between {} at {:.3} s", least.parts.join(" and "), least.time_s))?;
+        say(&format!(
+            "\nLeast clearance: {distance} between {} at {:.3} s",
+            least.parts.join(" and "),
+            least.time_s
+        ))?;
     }
-    let events = (summary.events.iter()).map(|event| vec![seconds(event.time_s), event.kind.clone(), event.message.clone()]);
+    let events = (summary.events.iter()).map(|event| {
+        vec![
+            seconds(event.time_s),
+            event.kind.clone(),
+            event.message.clone(),
+        ]
+    });
     say_table("Events", &["time, s>", "kind", "what happened"], events)?;
     say_verdict(summary)
 }

@@ -11,7 +11,14 @@ use crate::units::Dim;
 pub const KIND: Kind = Kind {
     name: "Fault",
     fields: &[
-        "name", "about", "symptom", "response", "set", "parameters", "when", "cleared_when",
+        "name",
+        "about",
+        "symptom",
+        "response",
+        "set",
+        "parameters",
+        "when",
+        "cleared_when",
         "sequence",
     ],
 };
@@ -48,7 +55,12 @@ fn signal_name(fault: &str) -> String {
 
 pub fn declare(builder: &mut Builder) -> Result<()> {
     for item in builder.scene.items_of(&KIND)? {
-        builder.publish(item, signal_name(&builder.text(item, "name")?), Dim::NONE, 0.0)?;
+        builder.publish(
+            item,
+            signal_name(&builder.text(item, "name")?),
+            Dim::NONE,
+            0.0,
+        )?;
     }
     Ok(())
 }
@@ -58,7 +70,10 @@ pub fn read(builder: &Builder, names: &Names) -> Result<Vec<Fault>> {
     let read = |item: &Node| {
         let name = builder.text(item, "name")?;
         for (parameter, _) in entries(item, "parameters")? {
-            parameter.index_among("parameter", builder.scene.parameters.iter().map(|p| &p.name))?;
+            parameter.index_among(
+                "parameter",
+                builder.scene.parameters.iter().map(|p| &p.name),
+            )?;
         }
         let assignments = names.read_assignments(builder, item)?.into_iter();
         let sequence = |node: &Node| node.index_among("sequence", names.sequences.iter());
@@ -69,7 +84,9 @@ pub fn read(builder: &Builder, names: &Names) -> Result<Vec<Fault>> {
             sequence: item.get("sequence").map(sequence).transpose()?,
             is_built_in: item.get("parameters").is_some(),
             active: builder.model.signals.get(&signal_name(&name))?.slot,
-            overrides: assignments.map(|(slot, formula)| (slot, formula, sound[slot])).collect(),
+            overrides: assignments
+                .map(|(slot, formula)| (slot, formula, sound[slot]))
+                .collect(),
             when: builder.condition(item, "when")?,
             cleared_when: builder.condition(item, "cleared_when")?,
             name,
@@ -81,7 +98,10 @@ pub fn read(builder: &Builder, names: &Names) -> Result<Vec<Fault>> {
 /// The parameter values that a fault builds into the machine, as `--set` would give them.
 pub fn built_in_parameters(scene: &Scene, fault: &str) -> Result<Vec<(String, String)>> {
     let items = scene.items_of(&KIND)?;
-    let names = items.iter().map(|item| item.need("name")?.text()).collect::<Result<Vec<_>>>()?;
+    let names = items
+        .iter()
+        .map(|item| item.need("name")?.text())
+        .collect::<Result<Vec<_>>>()?;
     let item = items[index_of("fault", fault, names.iter())?];
     let as_text = |(name, value): &(Node, Node)| Ok((name.text()?.to_owned(), value.source_text()));
     entries(item, "parameters")?.iter().map(as_text).collect()
@@ -104,7 +124,9 @@ impl Tick<'_> {
 
     pub fn clear_fault(&mut self, index: usize) {
         let fault = &self.controller.faults[index];
-        if std::mem::replace(&mut self.state.faults[index], FaultPhase::Absent) == FaultPhase::Active {
+        if std::mem::replace(&mut self.state.faults[index], FaultPhase::Absent)
+            == FaultPhase::Active
+        {
             self.values.switch(fault.active, false);
             for &(slot, _, sound) in &fault.overrides {
                 self.values[slot] = sound;
@@ -118,7 +140,9 @@ impl Tick<'_> {
             let holds = |condition: &Option<Expr>| condition.as_ref().map(|c| self.values.holds(c));
             let strikes = match self.state.faults[index] {
                 FaultPhase::Absent => continue,
-                FaultPhase::Armed(Some(time)) => self.time + self.model.settings.time_step / 2.0 >= time,
+                FaultPhase::Armed(Some(time)) => {
+                    self.time + self.model.settings.time_step / 2.0 >= time
+                }
                 FaultPhase::Armed(None) => holds(&fault.when).unwrap_or(true),
                 FaultPhase::Active if holds(&fault.cleared_when) == Some(true) => {
                     self.clear_fault(index);
@@ -130,9 +154,12 @@ impl Tick<'_> {
                 self.state.faults[index] = FaultPhase::Active;
                 self.values.switch(fault.active, true);
                 let message = format!("{}: {}", fault.name, fault.about);
-                self.events.push(Event::new(EventKind::Fault, &fault.name, message));
+                self.events
+                    .push(Event::new(EventKind::Fault, &fault.name, message));
             }
-            if self.state.faults[index] == FaultPhase::Active && (strikes || !fault.overrides.is_empty()) {
+            if self.state.faults[index] == FaultPhase::Active
+                && (strikes || !fault.overrides.is_empty())
+            {
                 for (slot, formula, _) in &fault.overrides {
                     self.values[*slot] = self.values.eval(formula);
                 }

@@ -41,7 +41,10 @@ pub fn read(builder: &mut Builder, known: &Names) -> Result<Vec<Interlock>> {
         Ok(Interlock {
             name: name.clone(),
             message: builder.text(item, "message")?,
-            guards: names(item, "guards").iter().map(|n| known.control(n)).collect::<Result<_>>()?,
+            guards: names(item, "guards")
+                .iter()
+                .map(|n| known.control(n))
+                .collect::<Result<_>>()?,
             ok: builder.model.signals.get(&format!("{name}.ok"))?.slot,
             demand: builder.condition(item, "demand")?,
             was_in_the_way: builder.memory(0.0),
@@ -59,7 +62,11 @@ impl Interlock {
 impl Tick<'_> {
     /// Whether a control may be operated; the first interlock that objects raises an event.
     pub(super) fn permits(&mut self, control: usize) -> bool {
-        let mut guards = self.controller.interlocks.iter().filter(|i| i.guards.contains(&control));
+        let mut guards = self
+            .controller
+            .interlocks
+            .iter()
+            .filter(|i| i.guards.contains(&control));
         let objection = guards.find(|interlock| !self.values.is_on(interlock.ok));
         self.events.extend(objection.map(Interlock::refusal));
         objection.is_none()
@@ -67,7 +74,9 @@ impl Tick<'_> {
 
     pub(super) fn watch_interlocks(&mut self) {
         for interlock in &self.controller.interlocks {
-            let Some(demand) = &interlock.demand else { continue };
+            let Some(demand) = &interlock.demand else {
+                continue;
+            };
             let in_the_way = !self.values.is_on(interlock.ok) && self.values.holds(demand);
             if in_the_way && !self.values.is_on(interlock.was_in_the_way) {
                 self.events.push(interlock.refusal());

@@ -28,7 +28,9 @@ use variable::{Capture, State};
 
 const RULE: Kind = Kind {
     name: "Rule",
-    fields: &["about", "when", "set", "press", "release", "select", "run", "stop"],
+    fields: &[
+        "about", "when", "set", "press", "release", "select", "run", "stop",
+    ],
 };
 
 pub const KINDS: &[&Kind] = &[
@@ -102,7 +104,11 @@ impl Controller {
             })
         };
         Ok(Self {
-            rules: builder.items(&RULE)?.into_iter().map(read_rule).collect::<Result<_>>()?,
+            rules: builder
+                .items(&RULE)?
+                .into_iter()
+                .map(read_rule)
+                .collect::<Result<_>>()?,
             controls: operator::read(builder, &names)?,
             interlocks: interlock::read(builder, &names)?,
             sequences: sequence::read(builder, &names)?,
@@ -144,7 +150,10 @@ impl Tick<'_> {
     /// Takes in the step that the physics has just made.
     pub fn sense(&mut self) {
         let (controller, duration) = (self.controller, self.model.settings.time_step);
-        controller.states.iter().for_each(|state| state.integrate(self.values, duration));
+        controller
+            .states
+            .iter()
+            .for_each(|state| state.integrate(self.values, duration));
         self.release_buttons();
         self.refresh();
         let mut changed = false;
@@ -162,8 +171,14 @@ impl Tick<'_> {
     /// Forgets the steps and captures of the preparation, as the clock starts.
     pub fn restart_records(&mut self) {
         self.state.steps.clear();
-        self.state.runners.iter_mut().for_each(Runner::forget_records);
-        self.controller.captures.iter().for_each(|capture| capture.clear(self.values));
+        self.state
+            .runners
+            .iter_mut()
+            .for_each(Runner::forget_records);
+        self.controller
+            .captures
+            .iter()
+            .for_each(|capture| capture.clear(self.values));
         self.refresh();
     }
 

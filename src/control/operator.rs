@@ -55,11 +55,16 @@ fn read_kind(item: &Node) -> Result<ControlKind> {
         ("Selector", ControlKind::Selector),
         ("EmergencyStop", ControlKind::EmergencyStop),
     ];
-    item.get("kind").map_or(Ok(ControlKind::Button), |kind| kind.choice(&kinds))
+    item.get("kind")
+        .map_or(Ok(ControlKind::Button), |kind| kind.choice(&kinds))
 }
 
 fn signal_name(name: &str, kind: ControlKind) -> String {
-    let suffix = if kind == ControlKind::Selector { "choice" } else { "on" };
+    let suffix = if kind == ControlKind::Selector {
+        "choice"
+    } else {
+        "on"
+    };
     format!("{name}.{suffix}")
 }
 
@@ -68,13 +73,17 @@ pub fn declare(builder: &mut Builder) -> Result<Vec<(String, Vec<String>)>> {
     let mut controls = Vec::new();
     for item in builder.scene.items_of(&KIND)? {
         let (name, kind) = (builder.name(item)?, read_kind(item)?);
-        let options = names(item, "options").iter().map(|option| Ok(option.text()?.to_owned()));
+        let options = names(item, "options")
+            .iter()
+            .map(|option| Ok(option.text()?.to_owned()));
         let options = options.collect::<Result<Vec<_>>>()?;
         if (kind == ControlKind::Selector) != (options.len() >= 2) {
             return Err(item.error("a `Selector`, and no other kind, has two or more `options`"));
         }
         let start = match item.get("start") {
-            Some(start) if kind == ControlKind::Selector => start.index_among("option", options.iter())? as f64,
+            Some(start) if kind == ControlKind::Selector => {
+                start.index_among("option", options.iter())? as f64
+            }
             _ => f64::from(u8::from(builder.flag(item, "start", false)?)),
         };
         builder.publish(item, signal_name(&name, kind), Dim::NONE, start)?;
@@ -94,13 +103,21 @@ pub fn read(builder: &Builder, names: &Names) -> Result<Vec<Control>> {
             options: options.clone(),
             by_hand: builder.flag(item, "by_hand", false)?,
             group: builder.text_or(item, "group", "")?,
-            key: item.get("key").map(|_| builder.text(item, "key")).transpose()?,
+            key: item
+                .get("key")
+                .map(|_| builder.text(item, "key"))
+                .transpose()?,
             color: item.get("color").map(read_color).transpose()?,
             slot: builder.model.signals.get(&signal_name(name, kind))?.slot,
             actions: names.read_actions(builder, item)?,
         })
     };
-    builder.items(&KIND)?.into_iter().zip(&names.controls).map(read).collect()
+    builder
+        .items(&KIND)?
+        .into_iter()
+        .zip(&names.controls)
+        .map(read)
+        .collect()
 }
 
 impl Tick<'_> {
@@ -109,7 +126,11 @@ impl Tick<'_> {
     pub fn operate(&mut self, index: usize, value: f64) -> bool {
         let control = &self.controller.controls[index];
         let is_selector = control.kind == ControlKind::Selector;
-        let last = if is_selector { control.options.len() - 1 } else { 1 };
+        let last = if is_selector {
+            control.options.len() - 1
+        } else {
+            1
+        };
         let value = value.round().max(0.0).min(last as f64);
         if value == self.values[control.slot] {
             return true;

@@ -58,7 +58,9 @@ struct ActiveStep {
 
 impl Runner {
     pub fn forget_records(&mut self) {
-        self.active.iter_mut().for_each(|active| active.record = None);
+        self.active
+            .iter_mut()
+            .for_each(|active| active.record = None);
     }
 }
 
@@ -101,8 +103,15 @@ impl Tick<'_> {
             return;
         }
         let hold_when = &self.controller.sequences[sequence].hold_when;
-        if hold_when.as_ref().is_some_and(|hold| self.values.holds(hold)) {
-            for record in self.state.runners[sequence].active.iter().filter_map(|a| a.record) {
+        if hold_when
+            .as_ref()
+            .is_some_and(|hold| self.values.holds(hold))
+        {
+            for record in self.state.runners[sequence]
+                .active
+                .iter()
+                .filter_map(|a| a.record)
+            {
                 self.state.steps[record].blocked += self.model.settings.time_step;
             }
             return;
@@ -120,8 +129,14 @@ impl Tick<'_> {
     fn begin_ready_steps(&mut self, sequence: usize) {
         for (index, step) in self.controller.sequences[sequence].steps.iter().enumerate() {
             let runner = &self.state.runners[sequence];
-            let is_ready = step.after.iter().all(|&before| runner.phases[before] == Phase::Done);
-            if runner.progress == Progress::Running && runner.phases[index] == Phase::Pending && is_ready {
+            let is_ready = step
+                .after
+                .iter()
+                .all(|&before| runner.phases[before] == Phase::Done);
+            if runner.progress == Progress::Running
+                && runner.phases[index] == Phase::Pending
+                && is_ready
+            {
                 self.begin_step(sequence, index, step);
             }
         }
@@ -132,19 +147,39 @@ impl Tick<'_> {
     }
 
     fn begin_step(&mut self, sequence: usize, index: usize, step: &SequenceStep) {
-        if step.when.as_ref().is_some_and(|when| !self.values.holds(when)) {
+        if step
+            .when
+            .as_ref()
+            .is_some_and(|when| !self.values.holds(when))
+        {
             self.state.runners[sequence].phases[index] = Phase::Done;
             return;
         }
         let record = (!step.name.is_empty()).then(|| {
             let (start, steps) = (self.time, &mut self.state.steps);
-            steps.push(StepRecord { sequence, step: index, start, end: None, blocked: 0.0, timed_out: false });
+            steps.push(StepRecord {
+                sequence,
+                step: index,
+                start,
+                end: None,
+                blocked: 0.0,
+                timed_out: false,
+            });
             steps.len() - 1
         });
-        let timeout = step.timeout.as_ref().map_or(DEFAULT_TIMEOUT, |t| self.values.eval(t));
+        let timeout = step
+            .timeout
+            .as_ref()
+            .map_or(DEFAULT_TIMEOUT, |t| self.values.eval(t));
         let runner = &mut self.state.runners[sequence];
         runner.phases[index] = Phase::Active;
-        runner.active.push(ActiveStep { step: index, record, age: 0.0, waiting: None, timeout });
+        runner.active.push(ActiveStep {
+            step: index,
+            record,
+            age: 0.0,
+            waiting: None,
+            timeout,
+        });
         let place = runner.active.len() - 1;
         match self.objection(step) {
             Some(interlock) => self.events.push(interlock.refusal()),
@@ -153,14 +188,20 @@ impl Tick<'_> {
     }
 
     fn objection(&self, step: &SequenceStep) -> Option<&super::Interlock> {
-        let mut required = step.requires.iter().map(|&index| &self.controller.interlocks[index]);
+        let mut required = step
+            .requires
+            .iter()
+            .map(|&index| &self.controller.interlocks[index]);
         required.find(|interlock| !self.values.is_on(interlock.ok))
     }
 
     /// Carries out a step's actions, and returns whether it has left the active list. A step that
     /// waits for anything lasts at least one time step, so that it sees the effect of its actions.
     fn act_out(&mut self, sequence: usize, place: usize, step: &SequenceStep) -> bool {
-        let wait = step.wait.as_ref().map_or(0.0, |wait| self.values.eval(wait).max(0.0));
+        let wait = step
+            .wait
+            .as_ref()
+            .map_or(0.0, |wait| self.values.eval(wait).max(0.0));
         let active = &mut self.state.runners[sequence].active[place];
         active.waiting = Some(wait);
         if step.timeout.is_none() {
@@ -183,7 +224,12 @@ impl Tick<'_> {
         let active = *active;
         let step = &self.controller.sequences[sequence].steps[active.step];
         if let Some(left) = active.waiting {
-            if left < duration / 2.0 && step.until.as_ref().is_none_or(|(until, _)| self.values.holds(until)) {
+            if left < duration / 2.0
+                && step
+                    .until
+                    .as_ref()
+                    .is_none_or(|(until, _)| self.values.holds(until))
+            {
                 self.end_step(sequence, place, false);
                 return true;
             }

@@ -12,7 +12,9 @@ pub const SENSOR: Kind = Kind {
 };
 pub const ALARM: Kind = Kind {
     name: "Alarm",
-    fields: &["name", "on", "off", "delay", "message", "kind", "parts", "fails"],
+    fields: &[
+        "name", "on", "off", "delay", "message", "kind", "parts", "fails",
+    ],
 };
 
 pub struct Sensor {
@@ -27,7 +29,11 @@ pub struct Sensor {
 }
 
 fn items<'a>(builder: &Builder<'a>) -> Result<Vec<&'a Node>> {
-    Ok([builder.scene.items_of(&SENSOR)?, builder.scene.items_of(&ALARM)?].concat())
+    Ok([
+        builder.scene.items_of(&SENSOR)?,
+        builder.scene.items_of(&ALARM)?,
+    ]
+    .concat())
 }
 
 pub fn declare(builder: &mut Builder) -> Result<()> {
@@ -48,17 +54,27 @@ pub fn read(builder: &mut Builder) -> Result<Vec<Sensor>> {
             off: builder.condition(item, "off")?,
             delay: builder.at_least_zero(item, "delay", Dim::TIME, 0.0)?,
             waited: builder.memory(0.0),
-            event: is_alarm.then(|| read_event(builder, item, &name)).transpose()?,
+            event: is_alarm
+                .then(|| read_event(builder, item, &name))
+                .transpose()?,
         });
     }
     Ok(sensors)
 }
 
 fn read_event(builder: &Builder, item: &Node, name: &str) -> Result<Event> {
-    let kind = item.get("kind").map(|kind| kind.choice(EventKind::IN_SCENES));
-    let event = Event::new(kind.unwrap_or(Ok(EventKind::Alarm))?, name, builder.text(item, "message")?);
+    let kind = item
+        .get("kind")
+        .map(|kind| kind.choice(EventKind::IN_SCENES));
+    let event = Event::new(
+        kind.unwrap_or(Ok(EventKind::Alarm))?,
+        name,
+        builder.text(item, "message")?,
+    );
     let fails = builder.flag(item, "fails", event.fails)?;
-    Ok(event.on_parts(&builder.parts_or_none(item, "parts")?).failing(fails))
+    Ok(event
+        .on_parts(&builder.parts_or_none(item, "parts")?)
+        .failing(fails))
 }
 
 impl Sensor {
@@ -66,7 +82,11 @@ impl Sensor {
     pub fn update(&self, values: &mut Values, duration: f64, events: &mut Vec<Event>) -> bool {
         let was_on = values.is_on(self.output);
         let is_asked = values.holds(&self.on);
-        values[self.waited] = if is_asked { values[self.waited] + duration } else { 0.0 };
+        values[self.waited] = if is_asked {
+            values[self.waited] + duration
+        } else {
+            0.0
+        };
         let is_on = match &self.off {
             Some(off) if was_on => !values.holds(off),
             _ => values[self.waited] > self.delay + duration / 2.0,

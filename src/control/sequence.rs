@@ -77,7 +77,9 @@ pub fn read(builder: &Builder, known: &Names) -> Result<Vec<Sequence>> {
         read_chain(builder, known, list, Vec::new(), &mut steps).map(|_| steps)
     };
     for (item, name) in builder.items(&SEQUENCE)?.into_iter().zip(&known.sequences) {
-        let preparation = item.get("prepare").map(|_| known.sequences.len() + preparations.len());
+        let preparation = item
+            .get("prepare")
+            .map(|_| known.sequences.len() + preparations.len());
         if let Some(list) = item.get("prepare") {
             preparations.push(Sequence {
                 name: format!("preparation of {name}"),
@@ -104,7 +106,13 @@ pub fn read(builder: &Builder, known: &Names) -> Result<Vec<Sequence>> {
 }
 
 /// Appends steps that follow one another and `after`, and returns the last of them.
-fn read_chain(builder: &Builder, known: &Names, list: &Node, mut after: Vec<usize>, steps: &mut Vec<SequenceStep>) -> Result<Vec<usize>> {
+fn read_chain(
+    builder: &Builder,
+    known: &Names,
+    list: &Node,
+    mut after: Vec<usize>,
+    steps: &mut Vec<SequenceStep>,
+) -> Result<Vec<usize>> {
     for node in list.one_or_many() {
         after = match node.kind() {
             Some("Step") => {
@@ -123,17 +131,30 @@ fn read_chain(builder: &Builder, known: &Names, list: &Node, mut after: Vec<usiz
             }
             other => {
                 let kinds = ["Step", "Parallel"].map(str::to_owned);
-                let kinds = kinds.into_iter().chain(builder.scene.template_names().into_iter().map(Into::into));
-                return Err(Error::unknown("step kind", other.unwrap_or(""), kinds).or_at(node.span()));
+                let kinds = kinds
+                    .into_iter()
+                    .chain(builder.scene.template_names().into_iter().map(Into::into));
+                return Err(
+                    Error::unknown("step kind", other.unwrap_or(""), kinds).or_at(node.span())
+                );
             }
         };
     }
     Ok(after)
 }
 
-fn read_step(builder: &Builder, known: &Names, node: &Node, after: Vec<usize>) -> Result<SequenceStep> {
+fn read_step(
+    builder: &Builder,
+    known: &Names,
+    node: &Node,
+    after: Vec<usize>,
+) -> Result<SequenceStep> {
     node.expect(&STEP)?;
-    let time = |field| node.get(field).map(|time| builder.formula(time, Dim::TIME)).transpose();
+    let time = |field| {
+        node.get(field)
+            .map(|time| builder.formula(time, Dim::TIME))
+            .transpose()
+    };
     let interlock = |name: &Node| name.index_among("interlock", known.interlocks.iter());
     Ok(SequenceStep {
         name: builder.text_or(node, "name", "")?,
@@ -141,10 +162,15 @@ fn read_step(builder: &Builder, known: &Names, node: &Node, after: Vec<usize>) -
         lane: builder.text_or(node, "lane", "")?,
         after,
         when: builder.condition(node, "when")?,
-        requires: names(node, "require").iter().map(interlock).collect::<Result<_>>()?,
+        requires: names(node, "require")
+            .iter()
+            .map(interlock)
+            .collect::<Result<_>>()?,
         actions: known.read_actions(builder, node)?,
         wait: time("wait")?,
-        until: builder.condition(node, "until")?.zip(node.get("until").map(Node::source_text)),
+        until: builder
+            .condition(node, "until")?
+            .zip(node.get("until").map(Node::source_text)),
         timeout: time("timeout")?,
         carry_on: builder.flag(node, "carry_on", false)?,
     })

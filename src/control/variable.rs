@@ -16,7 +16,15 @@ pub const SIGNAL: Kind = Kind {
 };
 pub const STATE: Kind = Kind {
     name: "State",
-    fields: &["name", "about", "start", "unit", "rate", "range", "reset_when"],
+    fields: &[
+        "name",
+        "about",
+        "start",
+        "unit",
+        "rate",
+        "range",
+        "reset_when",
+    ],
 };
 pub const CAPTURE: Kind = Kind {
     name: "Capture",
@@ -74,19 +82,28 @@ fn dimension(builder: &Builder, item: &Node) -> Result<Dim> {
         return Ok(unit.dim());
     }
     let signals = &builder.model.signals;
-    let of_start = |start| Ok(builder.scene.compile(start, None, signals, Case::Design)?.dim());
+    let of_start = |start| {
+        Ok(builder
+            .scene
+            .compile(start, None, signals, Case::Design)?
+            .dim())
+    };
     item.get("start").map_or(Ok(Dim::NONE), of_start)
 }
 
 pub fn read_states(builder: &Builder) -> Result<Vec<State>> {
     let read = |item: &Node| {
         let signal = builder.named_signal(item.need("name")?)?;
-        let range = item.get("range").map(|range| builder.range(range, signal.dim));
+        let range = item
+            .get("range")
+            .map(|range| builder.range(range, signal.dim));
         Ok(State {
             slot: signal.slot,
             start: builder.number_or(item, "start", signal.dim, 0.0)?,
             rate: builder.formula(item.need("rate")?, signal.dim / Dim::TIME)?,
-            range: range.transpose()?.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]),
+            range: range
+                .transpose()?
+                .unwrap_or([f64::NEG_INFINITY, f64::INFINITY]),
             reset_when: builder.condition(item, "reset_when")?,
         })
     };
@@ -104,10 +121,16 @@ pub fn read_captures(builder: &Builder) -> Result<Vec<Capture>> {
         let signal = builder.named_signal(item.need("name")?)?;
         Ok(Capture {
             slot: signal.slot,
-            done: builder.model.signals.get(&format!("{}.done", signal.name))?.slot,
+            done: builder
+                .model
+                .signals
+                .get(&format!("{}.done", signal.name))?
+                .slot,
             value: builder.formula(item.need("value")?, signal.dim)?,
             when: builder.condition(item, "when")?,
-            keep: item.get("keep").map_or(Ok(Keep::First), |keep| keep.choice(&choices))?,
+            keep: item
+                .get("keep")
+                .map_or(Ok(Keep::First), |keep| keep.choice(&choices))?,
         })
     };
     builder.items(&CAPTURE)?.into_iter().map(read).collect()

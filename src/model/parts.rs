@@ -142,7 +142,8 @@ fn read_part(
     if builder.model.parts.iter().any(|part| part.name == name) {
         return Err((item.need("name")?).error(format!("there is already a part named `{name}`")));
     }
-    let find_material = |node: &Node| node.index_among("material", materials.iter().map(|m| &m.name));
+    let find_material =
+        |node: &Node| node.index_among("material", materials.iter().map(|m| &m.name));
     let material = item.get("material").map(find_material).transpose()?;
     let material = material.map(|index| &materials[index]);
     let parent = item.get("parent").map(|n| read_parent(builder, n, all));
@@ -230,4 +231,3 @@ fn place(
     });
     Ok((builder.model.bodies.len() - 1, Pose::IDENTITY))
 }
-

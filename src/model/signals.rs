@@ -151,7 +151,12 @@ fn dependency_order(formulas: &[Derived]) -> std::result::Result<Vec<usize>, usi
         .collect();
     let sources: Vec<Vec<usize>> = (formulas.iter())
         .map(|derived| derived.formula.slots())
-        .map(|slots| slots.iter().filter_map(|s| writer.get(s).copied()).collect())
+        .map(|slots| {
+            slots
+                .iter()
+                .filter_map(|s| writer.get(s).copied())
+                .collect()
+        })
         .collect();
     let mut readers = vec![Vec::new(); formulas.len()];
     for (reader, read) in sources.iter().enumerate() {

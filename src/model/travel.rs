@@ -48,8 +48,9 @@ impl Builder<'_> {
                 .into_iter()
                 .find(|candidate| dim.fits(candidate.position()));
             if this.is_none() || motion.is_some_and(|first| Some(first) != this) {
-                return Err(weight
-                    .error("joint times weight must be a length in every term, or an angle in all"));
+                return Err(weight.error(
+                    "joint times weight must be a length in every term, or an angle in all",
+                ));
             }
             motion = this;
             terms.push((id, self.scene.number(weight, weight_dim)?));

@@ -6,7 +6,9 @@ use super::solver::{Grip, Row, RowId, System};
 use super::tree::{Mount, Spatial, Tree};
 use crate::error::Result;
 use crate::geometry::{Mesh, Pose};
-use crate::model::{BodyId, Builder, Color, CoordinateId, Event, Model, Motion, PartId, Travel, Values};
+use crate::model::{
+    BodyId, Builder, Color, CoordinateId, Event, Model, Motion, PartId, Travel, Values,
+};
 use crate::scene::{Kind, Node};
 
 /// Constant once read. Whatever changes lives in [`Values`] slots taken from the [`Builder`].
@@ -101,7 +103,11 @@ impl Law {
     pub fn gripped(mut self, normal: RowId, last_normal: f64, coefficient: f64, base: f64) -> Self {
         let (coefficient, base) = (coefficient.max(0.0), base.max(0.0));
         let limit = base + coefficient * last_normal.abs();
-        self.grip = Some(Grip { normal, coefficient, base });
+        self.grip = Some(Grip {
+            normal,
+            coefficient,
+            base,
+        });
         self.within(-limit, limit)
     }
 }
@@ -159,7 +165,9 @@ impl Step<'_> {
 
     /// A known `wrench` on the first body, and its opposite on the second.
     pub fn push_between(&mut self, bodies: [BodyId; 2], wrench: Spatial) {
-        self.tree.between(bodies, |id, twist| self.system.force[id] += twist.dot(wrench));
+        self.tree.between(bodies, |id, twist| {
+            self.system.force[id] += twist.dot(wrench)
+        });
     }
 
     /// Holds a coordinate still for this step.
@@ -233,7 +241,8 @@ impl Drawing<'_> {
     }
 
     pub fn position(&self, travel: &Travel) -> f64 {
-        let of = |&(id, w): &(CoordinateId, f64)| w * self.values[self.model.coordinates[id].position];
+        let of =
+            |&(id, w): &(CoordinateId, f64)| w * self.values[self.model.coordinates[id].position];
         travel.terms.iter().map(of).sum()
     }
 }

@@ -68,8 +68,20 @@ impl Island {
         self.terms.clear();
     }
 
-    pub fn add_coordinate(&mut self, id: CoordinateId, inertia: f64, coasting: f64, force: f64) -> usize {
-        self.coordinates.push(Unknown { id, inertia, coasting, force, velocity: 0.0 });
+    pub fn add_coordinate(
+        &mut self,
+        id: CoordinateId,
+        inertia: f64,
+        coasting: f64,
+        force: f64,
+    ) -> usize {
+        self.coordinates.push(Unknown {
+            id,
+            inertia,
+            coasting,
+            force,
+            velocity: 0.0,
+        });
         self.coordinates.len() - 1
     }
 
@@ -80,7 +92,11 @@ impl Island {
     pub fn add_row(&mut self, id: RowId, terms: impl Iterator<Item = (usize, f64)>) {
         let start = self.terms.len();
         self.terms.extend(terms);
-        self.rows.push(LocalRow { id, terms: (start, self.terms.len()), ..LocalRow::default() });
+        self.rows.push(LocalRow {
+            id,
+            terms: (start, self.terms.len()),
+            ..LocalRow::default()
+        });
     }
 
     /// Friction bounds are fixed while Newton runs, which keeps the problem convex, and are then
@@ -126,7 +142,11 @@ impl Island {
             };
             let (used, allowed) = (demand.min(law.high), demand.min(bound));
             settled &= (used - allowed).abs() <= FRICTION_TOLERANCE * allowed.max(used) + 1e-9;
-            let next = if bound == 0.0 { 0.0 } else { law.high + share * (bound - law.high) };
+            let next = if bound == 0.0 {
+                0.0
+            } else {
+                law.high + share * (bound - law.high)
+            };
             (laws[row.id].low, laws[row.id].high) = (-next, next);
         }
         settled
@@ -146,7 +166,11 @@ impl Island {
             }
             // A step that is not a number ends the solve, and the caller reports the divergence.
             let done = !promise.is_finite() || self.prediction_holds(laws);
-            let length = if done { 1.0 } else { self.line_search(laws, scratch, promise) };
+            let length = if done {
+                1.0
+            } else {
+                self.line_search(laws, scratch, promise)
+            };
             for (unknown, step) in self.coordinates.iter_mut().zip(&scratch.step) {
                 unknown.velocity += length * step;
             }
@@ -159,7 +183,12 @@ impl Island {
 
     /// Calls `visit` with each row's index and its response `length` along the Newton step.
     #[inline]
-    fn respond(rows: &[LocalRow], laws: &[Row], length: f64, mut visit: impl FnMut(usize, Response)) {
+    fn respond(
+        rows: &[LocalRow],
+        laws: &[Row],
+        length: f64,
+        mut visit: impl FnMut(usize, Response),
+    ) {
         let speed = |index: usize| rows[index].speed + length * rows[index].change;
         let mut index = 0;
         while index < rows.len() {
@@ -185,8 +214,11 @@ impl Island {
         let mut rows = self.rows.iter_mut();
         while let Some(row) = rows.next() {
             let law = &laws[row.id];
-            if law.paired && let Some(next) = rows.next() {
-                [row.response, next.response] = respond_pair(law, &laws[next.id], row.speed, next.speed);
+            if law.paired
+                && let Some(next) = rows.next()
+            {
+                [row.response, next.response] =
+                    respond_pair(law, &laws[next.id], row.speed, next.speed);
             } else {
                 row.response = respond_single(law, row.speed);
             }
@@ -196,7 +228,12 @@ impl Island {
     /// Fills the Hessian's lower triangle, and `step` with the unbalanced force.
     fn linearise(&self, laws: &[Row], scratch: &mut Scratch) {
         let size = self.coordinates.len();
-        let Scratch { hessian, smooth, step, .. } = scratch;
+        let Scratch {
+            hessian,
+            smooth,
+            step,
+            ..
+        } = scratch;
         hessian.clear();
         hessian.resize(size * size, 0.0);
         smooth.clear();
@@ -220,7 +257,11 @@ impl Island {
             }
         };
         for (index, row) in self.rows.iter().enumerate() {
-            let Response { force, slope, cross } = row.response;
+            let Response {
+                force,
+                slope,
+                cross,
+            } = row.response;
             for &(i, weight) in terms(row) {
                 step[i] += weight * force;
             }
@@ -250,7 +291,8 @@ impl Island {
             let law = &laws[row.id];
             let size = law.bias.abs() + law.slope * (row.speed.abs() + row.change.abs());
             let rounding = 4.0 * f64::EPSILON * size;
-            holds &= (actual.force - predicted).abs() <= FORCE_TOLERANCE * actual.force.abs() + rounding;
+            holds &=
+                (actual.force - predicted).abs() <= FORCE_TOLERANCE * actual.force.abs() + rounding;
         });
         holds
     }
@@ -261,8 +303,15 @@ impl Island {
     fn line_search(&self, laws: &[Row], scratch: &mut Scratch, promise: f64) -> f64 {
         let step = &scratch.step;
         let smooth: f64 = scratch.smooth.iter().zip(step).map(|(f, d)| f * d).sum();
-        let diagonal = self.coordinates.iter().zip(step).map(|(c, d)| c.inertia * d * d);
-        let coupled = self.coupling.iter().map(|&(a, b, m)| 2.0 * m * step[a] * step[b]);
+        let diagonal = self
+            .coordinates
+            .iter()
+            .zip(step)
+            .map(|(c, d)| c.inertia * d * d);
+        let coupled = self
+            .coupling
+            .iter()
+            .map(|&(a, b, m)| 2.0 * m * step[a] * step[b]);
         let inertia: f64 = diagonal.chain(coupled).sum();
         let work = |length: f64| {
             let mut work = smooth - length * inertia;
@@ -339,7 +388,11 @@ fn respond_single(law: &Row, speed: f64) -> Response {
     } else {
         (trial, law.slope + 2.0 * drag)
     };
-    Response { force, slope, cross: 0.0 }
+    Response {
+        force,
+        slope,
+        cross: 0.0,
+    }
 }
 
 /// Two tangents of equal slope, limited together to a circle.
@@ -351,7 +404,11 @@ fn respond_pair(law: &Row, partner: &Row, speed: f64, partner_speed: f64) -> [Re
         return [Response::default(); 2];
     }
     if size <= law.high {
-        return [x, y].map(|force| Response { force, slope: law.slope, cross: 0.0 });
+        return [x, y].map(|force| Response {
+            force,
+            slope: law.slope,
+            cross: 0.0,
+        });
     }
     // Sliding resists only a change of direction.
     let (x, y, slope) = (x / size, y / size, law.slope * law.high / size);
@@ -388,7 +445,12 @@ fn solve_in_place(matrix: &mut [f64], vector: &mut [f64]) -> f64 {
         let row = &matrix[k * size..=k * size + k];
         let scaled = vector[k] * row[k];
         product += scaled * vector[k];
-        vector[k] = scaled - row[..k].iter().zip(&*vector).map(|(l, x)| l * x).sum::<f64>();
+        vector[k] = scaled
+            - row[..k]
+                .iter()
+                .zip(&*vector)
+                .map(|(l, x)| l * x)
+                .sum::<f64>();
     }
     product
 }

@@ -29,12 +29,17 @@ const SOFT_LANDING: f64 = 0.05;
 
 pub fn kinds() -> impl Iterator<Item = &'static Kind> {
     let elements = elements::kinds().map(|(kind, _)| *kind);
-    elements.chain(hydraulics::kinds()).chain(contact::KINDS.iter().copied())
+    elements
+        .chain(hydraulics::kinds())
+        .chain(contact::KINDS.iter().copied())
 }
 
 /// Kinds that stand inside another item.
 pub fn inner_kinds() -> impl Iterator<Item = &'static Kind> {
-    elements::INNER_KINDS.iter().chain(contact::INNER_KINDS).copied()
+    elements::INNER_KINDS
+        .iter()
+        .chain(contact::INNER_KINDS)
+        .copied()
 }
 
 pub struct Physics {
@@ -91,7 +96,14 @@ impl Physics {
         }
     }
 
-    pub fn step(&self, model: &Model, state: &mut PhysicsState, values: &mut Values, time: f64, events: &mut Vec<Event>) {
+    pub fn step(
+        &self,
+        model: &Model,
+        state: &mut PhysicsState,
+        values: &mut Values,
+        time: f64,
+        events: &mut Vec<Event>,
+    ) {
         let beta = state.add_inertia(model);
         self.add_forces(model, state, values, time, beta);
         state.advance(model, values, beta);
@@ -112,7 +124,14 @@ impl Physics {
         self.contacts.restart_clearance(&mut state.contacts);
     }
 
-    fn add_forces(&self, model: &Model, state: &mut PhysicsState, values: &mut Values, time: f64, beta: f64) {
+    fn add_forces(
+        &self,
+        model: &Model,
+        state: &mut PhysicsState,
+        values: &mut Values,
+        time: f64,
+        beta: f64,
+    ) {
         let work = &mut state.work;
         let mut step = Step {
             model,
@@ -121,7 +140,10 @@ impl Physics {
             velocity: &state.velocity,
             tree: &state.tree,
             duration: model.settings.time_step,
-            scheme: Scheme { carry: &work.carry, beta },
+            scheme: Scheme {
+                carry: &work.carry,
+                beta,
+            },
             system: &mut work.system,
         };
         work.first_rows.clear();
@@ -133,7 +155,13 @@ impl Physics {
         self.contacts.apply(&mut state.contacts, &mut step, time);
     }
 
-    fn publish(&self, model: &Model, state: &mut PhysicsState, values: &mut Values, events: &mut Vec<Event>) {
+    fn publish(
+        &self,
+        model: &Model,
+        state: &mut PhysicsState,
+        values: &mut Values,
+        events: &mut Vec<Event>,
+    ) {
         let work = &mut state.work;
         let mut solved = Solved {
             model,
@@ -157,7 +185,12 @@ impl Physics {
     fn move_loose_bodies(&self, model: &Model, state: &mut PhysicsState, events: &mut Vec<Event>) {
         let settings = &model.settings;
         let watch = self.contacts.watch();
-        for impact in (state.loose).step(watch, &mut state.tree.poses, settings.gravity, settings.time_step) {
+        for impact in (state.loose).step(
+            watch,
+            &mut state.tree.poses,
+            settings.gravity,
+            settings.time_step,
+        ) {
             if impact.speed > SOFT_LANDING {
                 let parts = impact.parts.map(|obstacle| self.contacts.part_of(obstacle));
                 let [a, b] = parts.map(|id| &model.parts[id].label);

@@ -107,7 +107,8 @@ impl System {
                 self.homes[leader].0
             };
             let inertia = self.inertia[id] / beta;
-            let place = self.islands[island].add_coordinate(id, inertia, coasting[id], self.force[id]);
+            let place =
+                self.islands[island].add_coordinate(id, inertia, coasting[id], self.force[id]);
             self.homes.push((island, place));
         }
         for &(a, b, inertia) in &self.coupling {

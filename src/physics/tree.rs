@@ -34,11 +34,17 @@ impl Spatial {
 
     /// The wrench of a force acting through a point.
     pub fn force(force: Vec3, point: Vec3) -> Self {
-        Self { angular: point.cross(force), linear: force }
+        Self {
+            angular: point.cross(force),
+            linear: force,
+        }
     }
 
     pub fn moment(moment: Vec3) -> Self {
-        Self { angular: moment, linear: Vec3::ZERO }
+        Self {
+            angular: moment,
+            linear: Vec3::ZERO,
+        }
     }
 
     pub fn dot(self, other: Self) -> f64 {
@@ -66,7 +72,10 @@ impl Add for Spatial {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        Self { angular: self.angular + other.angular, linear: self.linear + other.linear }
+        Self {
+            angular: self.angular + other.angular,
+            linear: self.linear + other.linear,
+        }
     }
 }
 
@@ -74,7 +83,10 @@ impl Mul<f64> for Spatial {
     type Output = Self;
 
     fn mul(self, scale: f64) -> Self {
-        Self { angular: self.angular * scale, linear: self.linear * scale }
+        Self {
+            angular: self.angular * scale,
+            linear: self.linear * scale,
+        }
     }
 }
 
@@ -87,7 +99,11 @@ struct Inertia {
 }
 
 impl Inertia {
-    const ZERO: Self = Self { mass: 0.0, moment: Vec3::ZERO, rotational: Mat3::ZERO };
+    const ZERO: Self = Self {
+        mass: 0.0,
+        moment: Vec3::ZERO,
+        rotational: Mat3::ZERO,
+    };
 
     fn of(mass: &Mass, pose: &Pose) -> Self {
         let turn = Mat3::from_quat(pose.rotation);
@@ -95,7 +111,11 @@ impl Inertia {
         let moment = centre * mass.mass;
         let outer = Mat3::from_cols(moment * centre.x, moment * centre.y, moment * centre.z);
         let shift = Mat3::from_diagonal(Vec3::splat(moment.dot(centre))) - outer;
-        Self { mass: mass.mass, moment, rotational: turn * mass.inertia * turn.transpose() + shift }
+        Self {
+            mass: mass.mass,
+            moment,
+            rotational: turn * mass.inertia * turn.transpose() + shift,
+        }
     }
 
     fn absorb(&mut self, other: &Self) {
@@ -146,7 +166,10 @@ pub struct Tree {
 impl Tree {
     pub fn new(model: &Model, position: &[f64]) -> Self {
         let mount = |body: &crate::model::Body| match body.joints.is_empty() {
-            true => Mount::Carried { by: body.parent, carrier_from_body: body.parent_from_rest },
+            true => Mount::Carried {
+                by: body.parent,
+                carrier_from_body: body.parent_from_rest,
+            },
             false => Mount::Jointed,
         };
         let link = Link {
@@ -214,7 +237,11 @@ impl Tree {
                 }
             }
             self.tips[body] = tip;
-            if let Mount::Carried { by, carrier_from_body } = self.mounts[body] {
+            if let Mount::Carried {
+                by,
+                carrier_from_body,
+            } = self.mounts[body]
+            {
                 self.poses[body] = self.poses[by] * carrier_from_body;
             }
             let follows_loose = tip.is_none() && !self.hangs_on(model, body, GROUND);
@@ -226,9 +253,16 @@ impl Tree {
 
     /// Forward kinematics: poses, joint axes and twists.
     pub fn locate(&mut self, model: &Model, position: &[f64], velocity: &[f64]) {
-        let at_rest = Spatial { angular: Vec3::ZERO, linear: -model.settings.gravity };
+        let at_rest = Spatial {
+            angular: Vec3::ZERO,
+            linear: -model.settings.gravity,
+        };
         for &id in &self.moving {
-            if let Mount::Carried { by, carrier_from_body } = self.mounts[id] {
+            if let Mount::Carried {
+                by,
+                carrier_from_body,
+            } = self.mounts[id]
+            {
                 self.poses[id] = self.poses[by] * carrier_from_body;
                 continue;
             }
@@ -236,22 +270,32 @@ impl Tree {
             let mut pose = self.poses[body.parent] * body.parent_from_rest;
             for joint in body.joints.clone() {
                 let coordinate = &model.coordinates[joint];
-                let Some(line) = coordinate.axis else { continue };
+                let Some(line) = coordinate.axis else {
+                    continue;
+                };
                 let direction = pose.rotation * line.direction;
                 let axis = if coordinate.motion == Motion::Linear {
                     pose.translation += direction * position[joint];
-                    Spatial { angular: Vec3::ZERO, linear: direction }
+                    Spatial {
+                        angular: Vec3::ZERO,
+                        linear: direction,
+                    }
                 } else {
                     let pivot = pose.transform_point(line.through);
                     pose.rotation *= Rotation::from_axis_angle(line.direction, position[joint]);
                     pose.translation = pivot - pose.rotation * line.through;
-                    Spatial { angular: direction, linear: pivot.cross(direction) }
+                    Spatial {
+                        angular: direction,
+                        linear: pivot.cross(direction),
+                    }
                 };
                 let parent = self.links[joint].parent.map(|p| &self.links[p]);
-                let (twist, drift) = parent.map_or((Spatial::default(), at_rest), |p| (p.twist, p.drift));
+                let (twist, drift) =
+                    parent.map_or((Spatial::default(), at_rest), |p| (p.twist, p.drift));
                 let own = axis * velocity[joint];
                 let link = &mut self.links[joint];
-                (link.axis, link.twist, link.drift) = (axis, twist + own, drift + twist.carry_twist(own));
+                (link.axis, link.twist, link.drift) =
+                    (axis, twist + own, drift + twist.carry_twist(own));
             }
             self.poses[id] = pose;
         }
@@ -314,7 +358,9 @@ impl Tree {
     /// Calls `visit` with each joint between two bodies, and the twist it gives `a` against `b`.
     pub fn between(&self, [a, b]: [BodyId; 2], mut visit: impl FnMut(CoordinateId, Spatial)) {
         let (a, b) = (self.tips[a], self.tips[b]);
-        let shared = self.chain(a).find(|&id| self.chain(b).any(|other| other == id));
+        let shared = self
+            .chain(a)
+            .find(|&id| self.chain(b).any(|other| other == id));
         for (tip, sign) in [(a, 1.0), (b, -1.0)] {
             for id in self.chain(tip).take_while(|&id| Some(id) != shared) {
                 visit(id, self.links[id].axis * sign);

@@ -74,7 +74,11 @@ impl Machine {
 
     /// This machine, or a fresh load of it if the plan has a fault that must be built in.
     pub fn fit_for(self: &Arc<Self>, plan: &Plan) -> Result<Arc<Self>> {
-        let mut built_in = self.controller.faults.iter().filter(|fault| fault.is_built_in);
+        let mut built_in = self
+            .controller
+            .faults
+            .iter()
+            .filter(|fault| fault.is_built_in);
         if built_in.any(|fault| plan.faults.iter().any(|wanted| wanted.name == fault.name)) {
             return Self::load_for(&self.origin, &self.overrides, plan).map(Arc::new);
         }

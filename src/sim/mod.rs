@@ -9,5 +9,7 @@ mod trace;
 pub use machine::{Machine, kinds};
 pub use plan::{FaultRequest, Input, Plan, parse_time};
 pub use simulation::Simulation;
-pub use summary::{CheckResult, ClearanceSummary, EventSummary, SignalSummary, StepSummary, Summary};
+pub use summary::{
+    CheckResult, ClearanceSummary, EventSummary, SignalSummary, StepSummary, Summary,
+};
 pub use trace::Trace;

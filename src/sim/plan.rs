@@ -28,18 +28,28 @@ impl FromStr for FaultRequest {
 
     /// `NAME`, `NAME@1.5` in seconds, or `NAME@300ms`.
     fn from_str(text: &str) -> Result<Self> {
-        let (name, time) = text.split_once('@').map_or((text, None), |(n, t)| (n, Some(t)));
-        Ok(Self { name: name.trim().to_owned(), at: time.map(parse_time).transpose()? })
+        let (name, time) = text
+            .split_once('@')
+            .map_or((text, None), |(n, t)| (n, Some(t)));
+        Ok(Self {
+            name: name.trim().to_owned(),
+            at: time.map(parse_time).transpose()?,
+        })
     }
 }
 
 /// A moment of a run: a quantity, or a bare number of seconds.
 pub fn parse_time(text: &str) -> Result<f64> {
-    let time = text.trim().parse().or_else(|_| parse_quantity(text, Dim::TIME))?;
+    let time = text
+        .trim()
+        .parse()
+        .or_else(|_| parse_quantity(text, Dim::TIME))?;
     if (0.0..=super::simulation::LONGEST_RUN).contains(&time) {
         return Ok(time);
     }
-    Err(Error::new(format!("the time `{text}` is not between 0 and 24 h")))
+    Err(Error::new(format!(
+        "the time `{text}` is not between 0 and 24 h"
+    )))
 }
 
 /// Something done to a running machine. The same plan and timed inputs give the same run.
@@ -47,9 +57,15 @@ pub fn parse_time(text: &str) -> Result<f64> {
 #[serde(rename_all = "snake_case")]
 pub enum Input {
     /// 1 presses or switches on, 0 releases; a selector takes the index of its option.
-    Operate { control: String, value: f64 },
+    Operate {
+        control: String,
+        value: f64,
+    },
     /// Writes a `Variable`, in SI units.
-    Set { variable: String, value: f64 },
+    Set {
+        variable: String,
+        value: f64,
+    },
     InjectFault(String),
     ClearFault(String),
     StartSequence(String),

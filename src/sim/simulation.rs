@@ -96,7 +96,12 @@ impl Simulation {
             return;
         }
         self.tick().act();
-        let has_ended = |sequence| matches!(self.control.progress(sequence), Progress::Finished | Progress::Stopped);
+        let has_ended = |sequence| {
+            matches!(
+                self.control.progress(sequence),
+                Progress::Finished | Progress::Stopped
+            )
+        };
         if self.ended_at.is_none() && self.sequence.is_some_and(has_ended) {
             self.ended_at = Some(self.time());
         }
@@ -115,7 +120,8 @@ impl Simulation {
         self.halted
             || after_end.is_some_and(|after| {
                 let is_stopped = self.control.progress(sequence) == Progress::Stopped;
-                (!is_stopped || after >= RUN_OUT) && (after >= LONGEST_FALL || !self.physics.is_anything_falling())
+                (!is_stopped || after >= RUN_OUT)
+                    && (after >= LONGEST_FALL || !self.physics.is_anything_falling())
             })
     }
 
@@ -137,7 +143,10 @@ impl Simulation {
             watch(self);
             if self.steps >= MOST_STEPS || self.time() >= LONGEST_RUN {
                 let limits = format!("a run may last 24 h or {MOST_STEPS} steps");
-                self.halt(EventKind::Timeout, format!("the run did not finish: {limits}"));
+                self.halt(
+                    EventKind::Timeout,
+                    format!("the run did not finish: {limits}"),
+                );
                 self.log_events();
             }
         }
@@ -180,7 +189,11 @@ impl Simulation {
     }
 
     pub fn drawing(&self) -> Drawing<'_> {
-        Drawing { model: &self.machine.model, values: &self.values, poses: &self.physics.tree.poses }
+        Drawing {
+            model: &self.machine.model,
+            values: &self.values,
+            poses: &self.physics.tree.poses,
+        }
     }
 
     pub fn world_from_part(&self, part: PartId) -> Pose {
@@ -190,7 +203,12 @@ impl Simulation {
     /// FNV-1a over every value and pose: equal for equal runs of one build.
     pub fn state_hash(&self) -> String {
         let poses = self.physics.tree.poses.iter();
-        let poses = poses.flat_map(|pose| pose.translation.to_array().into_iter().chain(pose.rotation.to_array()));
+        let poses = poses.flat_map(|pose| {
+            pose.translation
+                .to_array()
+                .into_iter()
+                .chain(pose.rotation.to_array())
+        });
         let bytes = (self.values.all().iter().copied().chain(poses)).flat_map(f64::to_le_bytes);
         let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
             (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
@@ -211,7 +229,13 @@ impl Simulation {
 
     fn move_machine(&mut self) {
         let (machine, time) = (&*self.machine, self.time());
-        (machine.physics).step(&machine.model, &mut self.physics, &mut self.values, time, &mut self.raised);
+        (machine.physics).step(
+            &machine.model,
+            &mut self.physics,
+            &mut self.values,
+            time,
+            &mut self.raised,
+        );
         self.values[Slot::TIME] = time;
         self.tick().sense();
         self.check_sanity();
@@ -220,9 +244,11 @@ impl Simulation {
     fn observe(&mut self) {
         if !self.halted {
             let time = self.time();
-            self.checks.update(&self.machine.checks, &self.values, time, &mut self.raised);
+            self.checks
+                .update(&self.machine.checks, &self.values, time, &mut self.raised);
             let [least, greatest] = &mut self.extremes;
-            for ((least, greatest), &value) in least.iter_mut().zip(greatest).zip(self.values.all()) {
+            for ((least, greatest), &value) in least.iter_mut().zip(greatest).zip(self.values.all())
+            {
                 *least = if value < *least { value } else { *least };
                 *greatest = if value > *greatest { value } else { *greatest };
             }
@@ -259,7 +285,10 @@ impl Simulation {
         while self.control.progress(preparation) == Progress::Running && !self.halted {
             self.step_unseen();
             if budget.next().is_none() {
-                self.halt(EventKind::Timeout, "the preparation did not finish".to_owned());
+                self.halt(
+                    EventKind::Timeout,
+                    "the preparation did not finish".to_owned(),
+                );
             }
         }
         self.control.progress(preparation) == Progress::Finished
@@ -276,10 +305,17 @@ impl Simulation {
         let model = &self.machine.model;
         let is_wild = |speed: &f64| speed.is_nan() || speed.abs() > RUNAWAY_SPEED;
         let cause = if let Some(formula) = model.signals.first_undefined(&self.values) {
-            format!("the formula `{}` at {} is not a finite number", formula.source_text(), formula.span())
+            let (text, file, line) = (
+                formula.source_text(),
+                formula.span().file(),
+                formula.span().line(),
+            );
+            format!("`{text}` at {file}:{line} is not a finite number")
         } else if let Some(id) = self.physics.velocity.iter().position(is_wild) {
             let name = &model.coordinates[id].name;
-            format!("`{name}` ran away; look for a force that nothing resists, or feedback too fast for the time step")
+            format!(
+                "`{name}` ran away; look for a force that nothing resists, or feedback too fast for the time step"
+            )
         } else {
             return;
         };
@@ -295,7 +331,9 @@ impl Simulation {
     fn log_events(&mut self) {
         let time = self.time();
         for event in self.raised.drain(..) {
-            if self.events.len() < MOST_EVENTS || (event.fails && !self.events.iter().any(|e| e.fails)) {
+            if self.events.len() < MOST_EVENTS
+                || (event.fails && !self.events.iter().any(|e| e.fails))
+            {
                 self.events.push(Event { time, ..event });
             }
         }
@@ -309,13 +347,24 @@ fn find_sequence(machine: &Machine, name: &str) -> Result<usize> {
         .ok_or_else(|| Error::unknown("sequence", name, offered.map(|sequence| &sequence.name)))
 }
 
-fn resolve_sequence(machine: &Machine, plan: &Plan, faults: &[(usize, Option<f64>)]) -> Result<Option<usize>> {
+fn resolve_sequence(
+    machine: &Machine,
+    plan: &Plan,
+    faults: &[(usize, Option<f64>)],
+) -> Result<Option<usize>> {
     let controller = &machine.controller;
     if let Some(name) = &plan.sequence {
         return find_sequence(machine, name).map(Some);
     }
-    let of_fault = faults.iter().find_map(|&(fault, _)| controller.faults[fault].sequence);
-    Ok(of_fault.or_else(|| controller.sequences.iter().position(|sequence| !sequence.internal)))
+    let of_fault = faults
+        .iter()
+        .find_map(|&(fault, _)| controller.faults[fault].sequence);
+    Ok(of_fault.or_else(|| {
+        controller
+            .sequences
+            .iter()
+            .position(|sequence| !sequence.internal)
+    }))
 }
 
 fn resolve_faults(machine: &Machine, plan: &Plan) -> Result<Vec<(usize, Option<f64>)>> {
@@ -336,6 +385,9 @@ fn refuse_built_in(machine: &Machine, fault: usize) -> Result<()> {
     if !fault.is_built_in {
         return Ok(());
     }
-    let message = format!("the fault `{}` changes a part, so it cannot come or go during a run", fault.name);
+    let message = format!(
+        "the fault `{}` changes a part, so it cannot come or go during a run",
+        fault.name
+    );
     Err(Error::new(message).with_help("give it without a time"))
 }

@@ -125,7 +125,9 @@ impl CheckResult {
         Self {
             value: reading.and_then(|reading| shown(reading.value)),
             unit: check.unit.symbol().to_owned(),
-            limit: reading.or(check.design).and_then(|reading| shown(reading.limit?)),
+            limit: reading
+                .or(check.design)
+                .and_then(|reading| shown(reading.limit?)),
             status: reading.map_or(Status::Ok, |reading| check.status(reading)),
             share: reading.and_then(|reading| finite(check.share(reading)?)),
             time_s,
@@ -141,7 +143,9 @@ impl Summary {
             format: FORMAT,
             scene: machine.scene.name.clone(),
             passed: results.values().all(|result| result.status != Status::Fail),
-            parameters: parameters.map(|p| (p.name.clone(), p.text.clone())).collect(),
+            parameters: parameters
+                .map(|p| (p.name.clone(), p.text.clone()))
+                .collect(),
             results,
             ..Self::default()
         }
@@ -152,7 +156,12 @@ impl Machine {
     /// Every check that has a design value, without simulating.
     pub fn design_summary(&self) -> Summary {
         let checks = self.checks.iter().filter(|check| check.design.is_some());
-        let results = checks.map(|check| (check.id.clone(), CheckResult::new(check, check.design, None)));
+        let results = checks.map(|check| {
+            (
+                check.id.clone(),
+                CheckResult::new(check, check.design, None),
+            )
+        });
         Summary::new(self, results.collect())
     }
 }
@@ -161,11 +170,19 @@ impl Simulation {
     pub fn summary(&self) -> Summary {
         let machine = &*self.machine;
         let sequences = &machine.controller.sequences;
-        let names = |parts: &[PartId]| parts.iter().map(|&id| machine.model.parts[id].name.clone()).collect();
+        let names = |parts: &[PartId]| {
+            parts
+                .iter()
+                .map(|&id| machine.model.parts[id].name.clone())
+                .collect()
+        };
         let results = machine.checks.iter().enumerate().map(|(index, check)| {
             let worst = self.checks.worst(index);
             let time = worst.filter(|_| check.is_live()).map(|worst| worst.time);
-            (check.id.clone(), CheckResult::new(check, worst.map(|worst| worst.reading), time))
+            (
+                check.id.clone(),
+                CheckResult::new(check, worst.map(|worst| worst.reading), time),
+            )
         });
         let steps = self.control.steps.iter().map(|record| {
             let step = &sequences[record.sequence].steps[record.step];
@@ -179,7 +196,15 @@ impl Simulation {
         let signals = machine.model.signals.named().iter().map(|signal| {
             let [min, max] = self.extremes.each_ref().map(|all| all[signal.slot.0]);
             let (unit, last) = (signal.dim.si_unit(), self.values[signal.slot]);
-            (signal.name.clone(), SignalSummary { unit, min, max, last })
+            (
+                signal.name.clone(),
+                SignalSummary {
+                    unit,
+                    min,
+                    max,
+                    last,
+                },
+            )
         });
         let events = self.events.iter().map(|event| EventSummary {
             time_s: event.time,

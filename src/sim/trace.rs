@@ -45,7 +45,8 @@ impl Trace {
         }
         self.ends_off_beat = !is_on_beat(self.stride);
         let signals = simulation.machine.model.signals.named().iter();
-        self.numbers.extend(signals.map(|signal| simulation.values[signal.slot]));
+        self.numbers
+            .extend(signals.map(|signal| simulation.values[signal.slot]));
     }
 
     pub fn samples(&self) -> impl ExactSizeIterator<Item = &[f64]> {
@@ -54,16 +55,25 @@ impl Trace {
 
     /// `(time, value)` of the signal at this place in the model's table.
     pub fn series(&self, signal: usize) -> impl ExactSizeIterator<Item = (f64, f64)> {
-        self.samples().map(move |sample| (sample[0], sample[signal]))
+        self.samples()
+            .map(move |sample| (sample[0], sample[signal]))
     }
 
     /// One column for each signal, headed `name [unit]`, in SI units.
     pub fn to_csv(&self, machine: &Machine) -> Result<Vec<u8>> {
-        let failed = |error: &dyn std::error::Error| Error::new(format!("cannot write CSV: {error}"));
+        let failed =
+            |error: &dyn std::error::Error| Error::new(format!("cannot write CSV: {error}"));
         let mut writer = csv::Writer::from_writer(Vec::new());
-        let header = (machine.model.signals.named().iter())
-            .map(|signal| format!("{} [{}]", files::csv_text(&signal.name), signal.dim.si_unit()));
-        writer.write_record(header).map_err(|error| failed(&error))?;
+        let header = (machine.model.signals.named().iter()).map(|signal| {
+            format!(
+                "{} [{}]",
+                files::csv_text(&signal.name),
+                signal.dim.si_unit()
+            )
+        });
+        writer
+            .write_record(header)
+            .map_err(|error| failed(&error))?;
         for sample in self.samples() {
             writer.serialize(sample).map_err(|error| failed(&error))?;
         }

@@ -5,6 +5,8 @@ mod point;
 mod read;
 mod section;
 
+use std::collections::HashMap;
+
 pub use point::ContactPoint;
 
 use super::element::{Solved, Step};
@@ -36,8 +38,8 @@ struct Source {
 pub struct Contacts {
     sources: Vec<Source>,
     sections: Vec<SectionPair>,
-    /// The watch's pairs, in its order.
-    solids: Vec<(SourceId, [PartId; 2])>,
+    /// The source of each pair of obstacles that the watch has.
+    solids: HashMap<[usize; 2], SourceId>,
     watch: Watch,
     obstacle_parts: Vec<PartId>,
     least_clearance: Option<Slot>,
@@ -100,7 +102,9 @@ impl Contacts {
         std::mem::swap(&mut state.points, &mut state.last_points);
         state.points.clear();
         for (pair, memory) in self.sections.iter().zip(&mut state.sections) {
-            if step.values.is_on(self.sources[pair.source].enabled) && can_push(step.tree, pair.bodies) {
+            if step.values.is_on(self.sources[pair.source].enabled)
+                && can_push(step.tree, pair.bodies)
+            {
                 pair.collect(memory, &step.tree.poses, &mut state.points);
             }
         }
@@ -118,18 +122,38 @@ impl Contacts {
     }
 
     fn collect_solids(&self, state: &mut ContactState, step: &Step, time: f64) {
-        let skip = |pair: usize| {
-            let (source, parts) = self.solids[pair];
-            let bodies = parts.map(|part| step.model.parts[part].body);
-            !step.values.is_on(self.sources[source].enabled) || !can_push(step.tree, bodies)
+        let skip = |obstacles: [usize; 2]| {
+            let bodies = obstacles.map(|id| step.model.parts[self.part_of(id)].body);
+            !can_push(step.tree, bodies)
+                || !step
+                    .values
+                    .is_on(self.sources[self.solids[&obstacles]].enabled)
         };
         state.touches.clear();
-        (self.watch).update(&mut state.watch, &step.tree.poses, time, &skip, &mut state.touches);
+        (self.watch).update(
+            &mut state.watch,
+            &step.tree.poses,
+            time,
+            &skip,
+            &mut state.touches,
+        );
         for touch in &state.touches {
-            let (source, parts) = self.solids[touch.pair];
-            let same_faces = |other: &&Touch| other.pair == touch.pair && other.normal.dot(touch.normal) > 0.999;
+            let obstacles = self.watch.pairs()[touch.pair].parts;
+            let (source, parts) = (
+                self.solids[&obstacles],
+                obstacles.map(|id| self.part_of(id)),
+            );
+            let same_faces =
+                |other: &&Touch| other.pair == touch.pair && other.normal.dot(touch.normal) > 0.999;
             let share = 1.0 / state.touches.iter().filter(same_faces).count().max(1) as f64;
-            (state.points).push(ContactPoint::new(source, parts, touch.point, touch.normal, touch.gap, share));
+            (state.points).push(ContactPoint::new(
+                source,
+                parts,
+                touch.point,
+                touch.normal,
+                touch.gap,
+                share,
+            ));
         }
     }
 
@@ -148,7 +172,8 @@ impl Contacts {
             for (slot, component) in source.components.into_iter().zip(point.force().to_array()) {
                 solved.values[slot] += component;
             }
-            if source.is_crash && point.normal_force > 0.0 && !state.crashed.contains(&point.parts) {
+            if source.is_crash && point.normal_force > 0.0 && !state.crashed.contains(&point.parts)
+            {
                 state.crashed.push(point.parts);
                 let [a, b] = point.parts.map(|id| &solved.model.parts[id].label);
                 let event = Event::new(EventKind::Collision, &source.name, format!("{a} hit {b}"));

@@ -52,7 +52,10 @@ impl Placement {
 
     pub fn inverse(self) -> Self {
         let turn = Vec2::new(self.turn.x, -self.turn.y);
-        Self { turn, shift: -turn.rotate(self.shift) }
+        Self {
+            turn,
+            shift: -turn.rotate(self.shift),
+        }
     }
 }
 
@@ -99,7 +102,8 @@ impl Outline {
     /// An upper bound on how far any point moves between two placements.
     pub fn travel(&self, from: Placement, to: Placement) -> f64 {
         let centre = self.low.midpoint(self.high);
-        from.apply(centre).distance(to.apply(centre)) + from.turn.distance(to.turn) * self.size() / 2.0
+        from.apply(centre).distance(to.apply(centre))
+            + from.turn.distance(to.turn) * self.size() / 2.0
     }
 
     fn contains(&self, point: Vec2) -> bool {
@@ -117,23 +121,41 @@ impl Outline {
     /// If one of its flanks runs on into the edge, some other feature touches first.
     fn leads(&self, corner: usize, normal: Vec2, tolerance: f64) -> bool {
         let edge = &self.edges[corner];
-        edge.along.dot(normal) >= -tolerance && self.edges[edge.previous].along.dot(normal) <= tolerance
+        edge.along.dot(normal) >= -tolerance
+            && self.edges[edge.previous].along.dot(normal) <= tolerance
     }
 
     /// Lists, corner by corner, the edges of `other` that it can meet within `reach`.
-    pub fn find_neighbours(&self, other: &Self, placement: Placement, reach: f64, found: &mut Vec<Neighbours>) {
+    pub fn find_neighbours(
+        &self,
+        other: &Self,
+        placement: Placement,
+        reach: f64,
+        found: &mut Vec<Neighbours>,
+    ) {
         found.clear();
         let back = placement.inverse().turn;
         let tolerance = FLANK_TOLERANCE + 2.0 * reach / self.size().min(other.size());
-        for (corner, own) in self.edges.iter().enumerate().filter(|(_, edge)| edge.convex) {
+        for (corner, own) in self
+            .edges
+            .iter()
+            .enumerate()
+            .filter(|(_, edge)| edge.convex)
+        {
             let point = placement.apply(own.start);
             if point.clamp(other.low, other.high).distance(point) > reach {
                 continue;
             }
             let distances = other.edges.iter().map(|edge| edge.distance(point));
-            let depth = if other.contains(point) { distances.fold(f64::MAX, f64::min) } else { 0.0 };
+            let depth = if other.contains(point) {
+                distances.fold(f64::MAX, f64::min)
+            } else {
+                0.0
+            };
             for (index, edge) in other.edges.iter().enumerate() {
-                if self.leads(corner, back.rotate(edge.normal()), tolerance) && edge.distance(point) <= reach + depth {
+                if self.leads(corner, back.rotate(edge.normal()), tolerance)
+                    && edge.distance(point) <= reach + depth
+                {
                     found.push((corner, index));
                 }
             }
@@ -174,17 +196,22 @@ impl Outline {
                 }
             }
             // A sunk corner leaves by the nearest way, and in a hollow by both of its faces.
-            let Some((index, found)) = shallowest else { continue };
+            let Some((index, found)) = shallowest else {
+                continue;
+            };
             if other.contains(point) || other.touches(point) {
                 report(found);
                 let sunk = other.hollow_neighbours(index).filter_map(approach);
-                sunk.filter(|also| also.gap < -TOUCHING).for_each(&mut report);
+                sunk.filter(|also| also.gap < -TOUCHING)
+                    .for_each(&mut report);
             }
         }
     }
 
     fn touches(&self, point: Vec2) -> bool {
-        self.edges.iter().any(|edge| edge.distance(point) < TOUCHING)
+        self.edges
+            .iter()
+            .any(|edge| edge.distance(point) < TOUCHING)
     }
 
     /// Whether a point lies over an edge. Past a hollow corner the solid goes on, so the edge does.
@@ -198,7 +225,9 @@ impl Outline {
     fn hollow_neighbours(&self, index: usize) -> impl Iterator<Item = usize> {
         let edge = &self.edges[index];
         let before = (!edge.convex).then_some(edge.previous);
-        before.into_iter().chain((!self.edges[edge.next].convex).then_some(edge.next))
+        before
+            .into_iter()
+            .chain((!self.edges[edge.next].convex).then_some(edge.next))
     }
 }
 
@@ -206,5 +235,9 @@ impl Outline {
 /// there lets a part brush past a corner without striking the face round it.
 fn crossing(point: Vec2, motion: Vec2, normal: Vec2, gap: f64) -> Vec2 {
     let closing = -normal.dot(motion);
-    if gap > 0.0 && gap < 1.5 * closing { point + motion * (gap / closing) } else { point }
+    if gap > 0.0 && gap < 1.5 * closing {
+        point + motion * (gap / closing)
+    } else {
+        point
+    }
 }

@@ -31,7 +31,14 @@ pub struct ContactPoint {
 }
 
 impl ContactPoint {
-    pub(super) fn new(source: SourceId, parts: [PartId; 2], point: Vec3, normal: Vec3, gap: f64, share: f64) -> Self {
+    pub(super) fn new(
+        source: SourceId,
+        parts: [PartId; 2],
+        point: Vec3,
+        normal: Vec3,
+        gap: f64,
+        share: f64,
+    ) -> Self {
         Self {
             parts,
             point,
@@ -51,9 +58,15 @@ impl ContactPoint {
     /// Takes over the forces of the same place in the last step, so that friction stays wound up.
     pub(super) fn inherit(&mut self, last: &[Self]) {
         let alike = last.iter().filter(|old| old.normal.dot(self.normal) > 0.9);
-        let distance = |old: &&Self| old.point.distance_squared(self.point) + (1.0 - old.normal.dot(self.normal));
+        let distance = |old: &&Self| {
+            old.point.distance_squared(self.point) + (1.0 - old.normal.dot(self.normal))
+        };
         if let Some(old) = alike.min_by(|a, b| distance(a).total_cmp(&distance(b))) {
-            let scale = if self.gap > 0.0 { 0.0 } else { self.share / old.share };
+            let scale = if self.gap > 0.0 {
+                0.0
+            } else {
+                self.share / old.share
+            };
             (self.normal_force, self.friction) = (old.normal_force * scale, old.friction * scale);
         }
     }
@@ -61,7 +74,11 @@ impl ContactPoint {
     pub(super) fn apply(&mut self, source: &Source, step: &mut Step) {
         let bodies = self.parts.map(|id| step.model.parts[id].body);
         let stiffness = self.share * step.values[source.stiffness];
-        let damping = if self.gap < 0.0 { self.share * step.values[source.damping] } else { 0.0 };
+        let damping = if self.gap < 0.0 {
+            self.share * step.values[source.damping]
+        } else {
+            0.0
+        };
         let push = Law::floor(self.gap, stiffness).damped(damping);
         self.first_row = step.add_between(bodies, Spatial::force(self.normal, self.point), push);
 

@@ -13,11 +13,28 @@ use crate::units::Dim;
 
 pub const CONTACT: Kind = Kind {
     name: "Contact",
-    fields: &["name", "parts", "section", "friction", "stiffness", "damping", "when"],
+    fields: &[
+        "name",
+        "parts",
+        "section",
+        "friction",
+        "stiffness",
+        "damping",
+        "when",
+    ],
 };
 pub const CRASH_WATCH: Kind = Kind {
     name: "CrashWatch",
-    fields: &["name", "parts", "except", "friction", "stiffness", "damping", "when", "clearance"],
+    fields: &[
+        "name",
+        "parts",
+        "except",
+        "friction",
+        "stiffness",
+        "damping",
+        "when",
+        "clearance",
+    ],
 };
 
 /// N/m for each pair of faces: steel on steel over a few cm².
@@ -36,12 +53,19 @@ impl Contacts {
         for item in builder.scene.items_of(&CONTACT)? {
             let pairs = read_pairs(builder, item.need("parts")?)?;
             if pairs.is_empty() {
-                return Err((item.need("parts")?).error("these parts are fixed to each other, or have no shape"));
+                return Err((item.need("parts")?)
+                    .error("these parts are fixed to each other, or have no shape"));
             }
             for pair in pairs {
                 taken.insert(unordered(pair));
                 match item.get("section") {
-                    Some(plane) => sections.push(SectionPair::read(builder, plane, sources.len(), pair, &drawn)?),
+                    Some(plane) => sections.push(SectionPair::read(
+                        builder,
+                        plane,
+                        sources.len(),
+                        pair,
+                        &drawn,
+                    )?),
                     None => solids.push((sources.len(), pair, false)),
                 }
             }
@@ -67,7 +91,12 @@ impl Contacts {
             least_clearance: first_watch.map(publish).transpose()?,
             sources,
             sections,
-            solids: solids.into_iter().map(|(source, pair, _)| (source, pair)).collect(),
+            solids: watch
+                .pairs()
+                .iter()
+                .zip(&solids)
+                .map(|(pair, solid)| (pair.parts, solid.0))
+                .collect(),
             watch,
             obstacle_parts,
         })
@@ -84,7 +113,9 @@ fn read_pairs(builder: &Builder, node: &Node) -> Result<Vec<Pair>> {
     let (firsts, seconds) = (builder.parts(first)?, builder.parts(second)?);
     let parts = &builder.model.parts;
     let mut seen = HashSet::new();
-    let pairs = firsts.iter().flat_map(|&a| seconds.iter().map(move |&b| [a, b]));
+    let pairs = firsts
+        .iter()
+        .flat_map(|&a| seconds.iter().map(move |&b| [a, b]));
     Ok(pairs
         .filter(|&[a, b]| parts[a].body != parts[b].body)
         .filter(|pair| pair.iter().all(|&id| parts[id].shape.is_some()))
@@ -92,9 +123,17 @@ fn read_pairs(builder: &Builder, node: &Node) -> Result<Vec<Pair>> {
         .collect())
 }
 
-fn read_source(builder: &mut Builder, item: &Node, friction: f64, is_crash: bool) -> Result<Source> {
+fn read_source(
+    builder: &mut Builder,
+    item: &Node,
+    friction: f64,
+    is_crash: bool,
+) -> Result<Source> {
     let mut force = |suffix| builder.signal(item, suffix, Dim::FORCE);
-    let (force, components) = (force("force")?, [force("force_x")?, force("force_y")?, force("force_z")?]);
+    let (force, components) = (
+        force("force")?,
+        [force("force_x")?, force("force_y")?, force("force_z")?],
+    );
     Ok(Source {
         name: builder.name(item)?,
         is_crash,
@@ -113,12 +152,22 @@ fn build_watch(builder: &Builder, solids: &[(SourceId, Pair, bool)]) -> (Watch, 
     let (ids, obstacles): (Vec<PartId>, Vec<Obstacle>) = parts
         .filter_map(|(id, part)| {
             let shape = part.shape.clone()?;
-            Some((id, Obstacle { body: part.body, body_from_part: part.body_from_part, shape, friction: FRICTION }))
+            Some((
+                id,
+                Obstacle {
+                    body: part.body,
+                    body_from_part: part.body_from_part,
+                    shape,
+                    friction: FRICTION,
+                },
+            ))
         })
         .unzip();
-    let watched = solids.iter().map(|&(_, pair, counts_for_clearance)| WatchedPair {
-        parts: pair.map(|part| ids.partition_point(|&id| id < part)),
-        counts_for_clearance,
-    });
+    let watched = solids
+        .iter()
+        .map(|&(_, pair, counts_for_clearance)| WatchedPair {
+            parts: pair.map(|part| ids.partition_point(|&id| id < part)),
+            counts_for_clearance,
+        });
     (Watch::new(obstacles, watched.collect()), ids)
 }

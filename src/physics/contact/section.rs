@@ -4,7 +4,7 @@
 use super::outline::{Approach, Neighbours, Outline, Placement};
 use super::{ContactPoint, SourceId};
 use crate::error::Result;
-use crate::geometry::{Pose, Rotation, Vec3};
+use crate::geometry::{Pose, Rotation, Vec2, Vec3};
 use crate::model::{BodyId, Builder, PartId, Read};
 use crate::physics::tree::Tree;
 use crate::scene::{Kind, Node};
@@ -30,6 +30,9 @@ pub struct SectionPair {
     skin: f64,
     /// Whether a joint between the parts can turn one against the other.
     turns: bool,
+    /// A point and a direction in the plane that tell where the first outline is. If a part spins
+    /// about a line in the plane they lie on that line, so the spin leaves the section as it is.
+    reference: [Vec2; 2],
 }
 
 #[derive(Clone, Default)]
@@ -46,13 +49,20 @@ pub struct SectionState {
 
 impl SectionPair {
     /// The plane is given in the first part's frame; `drawn` has every joint at zero.
-    pub fn read(builder: &Builder, node: &Node, source: SourceId, ids: [PartId; 2], drawn: &Tree) -> Result<Self> {
+    pub fn read(
+        builder: &Builder,
+        node: &Node,
+        source: SourceId,
+        ids: [PartId; 2],
+        drawn: &Tree,
+    ) -> Result<Self> {
         node.expect(&KIND)?;
         let normal = builder.direction_or(node, "normal", Vec3::Y)?;
         let through = builder.point_or_origin(node, "through")?;
         let parts = ids.map(|id| &builder.model.parts[id]);
         let bodies = parts.map(|part| part.body);
-        let first_from_plane = Pose::from_parts(through, Rotation::from_rotation_arc(Vec3::Z, normal));
+        let first_from_plane =
+            Pose::from_parts(through, Rotation::from_rotation_arc(Vec3::Z, normal));
         let world_from_plane = drawn.poses[bodies[0]] * parts[0].body_from_part * first_from_plane;
         let body_from_plane = bodies.map(|body| drawn.poses[body].inverse() * world_from_plane);
         let outline = |side: usize| {
@@ -63,8 +73,27 @@ impl SectionPair {
                 .ok_or_else(|| node.error(format!("this plane does not cut `{}`", part.name)))
         };
         let outlines = [outline(0)?, outline(1)?];
-        let mut turns = bodies.iter().any(|&body| builder.model.bodies[body].is_payload());
-        drawn.between(bodies, |_, twist| turns |= twist.angular != Vec3::ZERO);
+        let mut turns = bodies
+            .iter()
+            .any(|&body| builder.model.bodies[body].is_payload());
+        let (mut reference, mut tilts) = ([Vec2::ZERO, Vec2::X], false);
+        let plane_from_world = world_from_plane.inverse();
+        drawn.between(bodies, |_, twist| {
+            let axis = plane_from_world.rotation * twist.angular;
+            let on_axis = plane_from_world.transform_point(twist.angular.cross(twist.linear));
+            if axis.truncate().length() < 1e-6 {
+                turns |= axis != Vec3::ZERO;
+            } else if axis.z.abs() < 1e-6 && on_axis.z.abs() < 1e-6 {
+                reference = [on_axis.truncate(), axis.truncate()];
+            } else {
+                tilts = true;
+            }
+        });
+        if tilts {
+            return Err(node
+                .error("a joint between these parts turns one of them out of this plane")
+                .with_help("leave `section` out to use solid contact"));
+        }
         Ok(Self {
             source,
             parts: ids,
@@ -73,16 +102,24 @@ impl SectionPair {
             skin: SKIN * outlines[0].size().min(outlines[1].size()),
             outlines,
             turns,
+            reference,
         })
     }
 
-    pub fn collect(&self, state: &mut SectionState, poses: &[Pose], points: &mut Vec<ContactPoint>) {
-        let [first, world_from_plane] = [0, 1].map(|i| poses[self.bodies[i]] * self.body_from_plane[i]);
+    pub fn collect(
+        &self,
+        state: &mut SectionState,
+        poses: &[Pose],
+        points: &mut Vec<ContactPoint>,
+    ) {
+        let [first, world_from_plane] =
+            [0, 1].map(|i| poses[self.bodies[i]] * self.body_from_plane[i]);
         let relative = world_from_plane.inv_mul(&first);
-        let now = Placement {
-            turn: (relative.rotation * Vec3::X).truncate().normalize_or_zero(),
-            shift: relative.translation.truncate(),
-        };
+        let [point, direction] = self.reference;
+        let turned = (relative.rotation * direction.extend(0.0)).truncate();
+        let turn = Vec2::new(direction.dot(turned), direction.perp_dot(turned)).normalize_or_zero();
+        let shift = relative.transform_point(point.extend(0.0)).truncate() - turn.rotate(point);
+        let now = Placement { turn, shift };
         let before = state.last.replace(now).unwrap_or(now);
         let motion = self.travel(before, now);
         let margin = (self.skin / 8.0).min(WIDEST_MARGIN) + 2.0 * motion;
@@ -90,26 +127,48 @@ impl SectionPair {
 
         let ([a, b], found) = (&self.outlines, &mut state.found);
         found.clear();
-        a.approaches(b, &state.neighbours[0], [before, now], margin, |approach| found.push(approach));
-        b.approaches(a, &state.neighbours[1], [before.inverse(), now.inverse()], margin, |approach| {
-            let (point, normal) = (now.apply(approach.point), -now.turn.rotate(approach.normal));
-            found.push(Approach { point, normal, ..approach });
+        a.approaches(b, &state.neighbours[0], [before, now], margin, |approach| {
+            found.push(approach)
         });
+        b.approaches(
+            a,
+            &state.neighbours[1],
+            [before.inverse(), now.inverse()],
+            margin,
+            |approach| {
+                let (point, normal) =
+                    (now.apply(approach.point), -now.turn.rotate(approach.normal));
+                found.push(Approach {
+                    point,
+                    normal,
+                    ..approach
+                });
+            },
+        );
 
         let mut emit = |approach: &Approach, share: f64| {
             let normal = world_from_plane.rotation * approach.normal.extend(0.0);
             let point = world_from_plane.transform_point(approach.point.extend(0.0));
-            let mut contact = ContactPoint::new(self.source, self.parts, point, normal, approach.gap, share);
-            contact.only_tangent = Some(world_from_plane.rotation * approach.normal.perp().extend(0.0));
+            let mut contact =
+                ContactPoint::new(self.source, self.parts, point, normal, approach.gap, share);
+            contact.only_tangent =
+                Some(world_from_plane.rotation * approach.normal.perp().extend(0.0));
             contact.may_touch = approach.gap < 2.0 * motion + margin / 8.0;
             points.push(contact);
         };
         for (index, approach) in found.iter().enumerate() {
-            let same_face = found.iter().enumerate().filter(|(_, other)| other.normal.dot(approach.normal) > SAME_FACE);
+            let same_face = found
+                .iter()
+                .enumerate()
+                .filter(|(_, other)| other.normal.dot(approach.normal) > SAME_FACE);
             if self.turns {
-                let alike = same_face.filter(|(_, other)| (other.gap - approach.gap).abs() < margin / 2.0);
+                let alike =
+                    same_face.filter(|(_, other)| (other.gap - approach.gap).abs() < margin / 2.0);
                 emit(approach, 1.0 / alike.count() as f64);
-            } else if same_face.min_by(|a, b| a.1.gap.total_cmp(&b.1.gap)).is_some_and(|(i, _)| i == index) {
+            } else if same_face
+                .min_by(|a, b| a.1.gap.total_cmp(&b.1.gap))
+                .is_some_and(|(i, _)| i == index)
+            {
                 // Without turning, the deepest point of a face speaks for all of it.
                 emit(approach, 1.0);
             }
@@ -122,7 +181,8 @@ impl SectionPair {
             return from.shift.distance(to.shift);
         }
         let [a, b] = &self.outlines;
-        a.travel(from, to).min(b.travel(from.inverse(), to.inverse()))
+        a.travel(from, to)
+            .min(b.travel(from.inverse(), to.inverse()))
     }
 
     fn renew_neighbours(&self, state: &mut SectionState, now: Placement, margin: f64) {

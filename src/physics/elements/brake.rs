@@ -41,12 +41,23 @@ impl Element for Brake {
     fn apply(&self, step: &mut Step) {
         let values = &mut *step.values;
         let wanted = f64::from(u8::from(values.is_on(self.command)));
-        let (before, most) = (values[self.applied], step.duration / values[self.lag].max(0.0));
-        let applied = if before < 0.0 { wanted } else { wanted.clamp(before - most, before + most) };
+        let (before, most) = (
+            values[self.applied],
+            step.duration / values[self.lag].max(0.0),
+        );
+        let applied = if before < 0.0 {
+            wanted
+        } else {
+            wanted.clamp(before - most, before + most)
+        };
         values[self.applied] = applied;
         values.switch(self.on, applied > 0.0);
         if applied > 0.0 {
-            let law = Law::friction(values[self.force], applied * values[self.holds], self.along.motion);
+            let law = Law::friction(
+                values[self.force],
+                applied * values[self.holds],
+                self.along.motion,
+            );
             step.add(&self.along.terms, law);
         }
     }

@@ -18,10 +18,17 @@ pub struct Disc {
 }
 
 impl Disc {
-    pub fn new(outer_diameter: f64, inner_diameter: f64, thickness: f64, cone_height: f64, poisson: f64) -> Self {
+    pub fn new(
+        outer_diameter: f64,
+        inner_diameter: f64,
+        thickness: f64,
+        cone_height: f64,
+        poisson: f64,
+    ) -> Self {
         let ratio = outer_diameter / inner_diameter;
         let log = ratio.ln();
-        let k1 = ((ratio - 1.0) / ratio).powi(2) / (PI * ((ratio + 1.0) / (ratio - 1.0) - 2.0 / log));
+        let k1 =
+            ((ratio - 1.0) / ratio).powi(2) / (PI * ((ratio + 1.0) / (ratio - 1.0) - 2.0 / log));
         Self {
             outer_diameter,
             inner_diameter,

@@ -18,8 +18,21 @@ use crate::units::Dim;
 pub const KIND: Kind = Kind {
     name: "DiscStack",
     fields: &[
-        "name", "along", "outer_diameter", "inner_diameter", "thickness", "cone_height", "series",
-        "parallel", "stacks", "compression", "modulus", "poisson", "friction", "broken", "seat",
+        "name",
+        "along",
+        "outer_diameter",
+        "inner_diameter",
+        "thickness",
+        "cone_height",
+        "series",
+        "parallel",
+        "stacks",
+        "compression",
+        "modulus",
+        "poisson",
+        "friction",
+        "broken",
+        "seat",
     ],
 };
 
@@ -61,13 +74,26 @@ pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
     }
     let poisson = builder.at_least_zero(item, "poisson", Dim::NONE, 0.3)?;
     if poisson > 0.5 {
-        return Err(item.need("poisson")?.error("Poisson's ratio cannot exceed 0.5"));
+        return Err(item
+            .need("poisson")?
+            .error("Poisson's ratio cannot exceed 0.5"));
     }
-    let disc = Disc::new(outer, inner, length("thickness")?, length("cone_height")?, poisson);
+    let disc = Disc::new(
+        outer,
+        inner,
+        length("thickness")?,
+        length("cone_height")?,
+        poisson,
+    );
     let parallel = builder.count_or(item, "parallel", 1, 20)?;
     let friction = RIM_FRICTION + NEST_FRICTION * (parallel - 1) as f64;
     let mut stress = |suffix| builder.signal(item, suffix, Dim::PRESSURE);
-    let stresses = [stress("sigma_1")?, stress("sigma_2")?, stress("sigma_3")?, stress("sigma_om")?];
+    let stresses = [
+        stress("sigma_1")?,
+        stress("sigma_2")?,
+        stress("sigma_3")?,
+        stress("sigma_om")?,
+    ];
     Ok(Box::new(DiscStack {
         name: builder.name(item)?,
         along: builder.travel_of(item, "along", Motion::Linear)?,
@@ -98,7 +124,10 @@ impl DiscStack {
 
     /// A disc standing on its outer rim at z = 0.
     fn disc_mesh(&self, cone: f64) -> Arc<Mesh> {
-        let (inner, outer) = (self.disc.inner_diameter / 2.0, self.disc.outer_diameter / 2.0);
+        let (inner, outer) = (
+            self.disc.inner_diameter / 2.0,
+            self.disc.outer_diameter / 2.0,
+        );
         let t = self.disc.thickness;
         let corners = [(inner, cone), (outer, 0.0), (outer, t), (inner, cone + t)];
         Arc::new(Mesh::revolved(&corners.map(|(r, z)| Vec2::new(r, z))))
@@ -113,7 +142,10 @@ impl Element for DiscStack {
         let (modulus, mu) = (values[self.modulus], values[self.friction].clamp(0.0, 0.9));
         // The mean of the loading and unloading forces; friction adds or takes μ of it.
         let scale = self.stacks * self.parallel as f64 / (1.0 - mu * mu);
-        let (force, rate) = (scale * self.disc.force(modulus, s), scale * self.disc.rate(modulus, s));
+        let (force, rate) = (
+            scale * self.disc.force(modulus, s),
+            scale * self.disc.rate(modulus, s),
+        );
         let friction = Law::friction(values[self.last_friction], mu * force, Motion::Linear);
         let elastic = Law::spring(-force - rate * free.min(0.0), rate / sound);
         let to_flat = (self.disc.cone_height - free) * sound;
@@ -140,7 +172,11 @@ impl Element for DiscStack {
         let nested = self.parallel as f64 * self.disc.thickness;
         let sound = sound.round() as usize;
         let groups = [(0..sound, cone), (sound..self.series, 0.0)];
-        for (seat, (packs, own_cone)) in self.seats.iter().flat_map(|s| groups.clone().map(|g| (s, g))) {
+        for (seat, (packs, own_cone)) in self
+            .seats
+            .iter()
+            .flat_map(|s| groups.clone().map(|g| (s, g)))
+        {
             let (frame, mut copies) = (seat.frame(drawing), Vec::new());
             for pack in packs {
                 let base = pack as f64 * nested + pack.min(sound) as f64 * cone;
@@ -148,15 +184,26 @@ impl Element for DiscStack {
                     let lift = layer as f64 * self.disc.thickness;
                     let (z, turn) = match pack % 2 {
                         0 => (base + lift, Rotation::IDENTITY),
-                        _ => (base + nested + own_cone - lift, Rotation::from_rotation_x(PI)),
+                        _ => (
+                            base + nested + own_cone - lift,
+                            Rotation::from_rotation_x(PI),
+                        ),
                     };
                     let world_from_mesh = frame * Pose::from_parts(Vec3::Z * z, turn);
-                    copies.push(FigureCopy { world_from_mesh, share: None });
+                    copies.push(FigureCopy {
+                        world_from_mesh,
+                        share: None,
+                    });
                 }
             }
             if !copies.is_empty() {
                 let mesh = self.disc_mesh(own_cone);
-                figures.push(Figure { name: self.name.clone(), mesh, color: seat.color, copies });
+                figures.push(Figure {
+                    name: self.name.clone(),
+                    mesh,
+                    color: seat.color,
+                    copies,
+                });
             }
         }
     }

@@ -31,11 +31,20 @@ pub fn read_all(builder: &mut Builder) -> Result<Vec<Box<dyn Element>>> {
         let (item, motion) = (&coordinate.written.clone(), coordinate.motion);
         if let Some(range) = item.get("range") {
             let name = format!("{}.stop_{}", coordinate.name, motion.effort_name());
-            let default = if motion == Motion::Linear { STOP_STIFFNESS } else { TURN_STOP_STIFFNESS };
+            let default = if motion == Motion::Linear {
+                STOP_STIFFNESS
+            } else {
+                TURN_STOP_STIFFNESS
+            };
             elements.push(Box::new(Stops {
                 joint,
                 range: builder.range(range, motion.position())?,
-                stiffness: builder.positive_or(item, "stop_stiffness", motion.stiffness(), default)?,
+                stiffness: builder.positive_or(
+                    item,
+                    "stop_stiffness",
+                    motion.stiffness(),
+                    default,
+                )?,
                 force: builder.publish(item, name, motion.effort(), 0.0)?,
             }));
         }
@@ -56,7 +65,10 @@ impl Element for Stops {
     fn apply(&self, step: &mut Step) {
         let (along, position) = ([(self.joint, 1.0)], step.position[self.joint]);
         step.add(&along, Law::floor(position - self.range[0], self.stiffness));
-        step.add(&along, Law::ceiling(self.range[1] - position, self.stiffness));
+        step.add(
+            &along,
+            Law::ceiling(self.range[1] - position, self.stiffness),
+        );
     }
 
     fn finish(&self, solved: &mut Solved) {
@@ -67,7 +79,11 @@ impl Element for Stops {
 impl Element for Losses {
     fn apply(&self, step: &mut Step) {
         let (along, values) = ([(self.joint, 1.0)], &step.values);
-        let friction = Law::friction(values[self.last_friction], values[self.friction], self.motion);
+        let friction = Law::friction(
+            values[self.last_friction],
+            values[self.friction],
+            self.motion,
+        );
         let damping = values[self.damping];
         step.add(&along, friction);
         if damping > 0.0 {

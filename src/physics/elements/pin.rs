@@ -46,7 +46,8 @@ pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
 
 impl Element for Pin {
     fn apply(&self, step: &mut Step) {
-        let [a, b] = [0, 1].map(|i| step.tree.poses[self.bodies[i]].transform_point(self.points[i]));
+        let [a, b] =
+            [0, 1].map(|i| step.tree.poses[self.bodies[i]].transform_point(self.points[i]));
         let stiffness = step.values[self.stiffness];
         for axis in Vec3::AXES {
             let law = Law::spring(stiffness * (b - a).dot(axis), stiffness);
@@ -55,6 +56,7 @@ impl Element for Pin {
     }
 
     fn finish(&self, solved: &mut Solved) {
-        solved.values[self.force] = Vec3::from_array([0, 1, 2].map(|row| solved.force(row))).length();
+        solved.values[self.force] =
+            Vec3::from_array([0, 1, 2].map(|row| solved.force(row))).length();
     }
 }

@@ -40,12 +40,19 @@ impl Element for Release {
 
     fn finish(&self, solved: &mut Solved) {
         let part = &solved.model.parts[self.part];
-        let (leaves, returns) = (solved.values.is_on(self.when), solved.values.is_on(self.back_when));
+        let (leaves, returns) = (
+            solved.values.is_on(self.when),
+            solved.values.is_on(self.back_when),
+        );
         match solved.tree.mount(part.body) {
             Mount::Jointed if leaves => {
                 solved.remounts.push((part.body, Mount::Loose));
                 solved.values.switch(self.loose, true);
-                let event = Event::new(EventKind::Dropped, &part.name, format!("{} fell", part.label));
+                let event = Event::new(
+                    EventKind::Dropped,
+                    &part.name,
+                    format!("{} fell", part.label),
+                );
                 solved.events.push(event.on_parts(&[self.part]));
             }
             Mount::Loose if returns && !leaves => {

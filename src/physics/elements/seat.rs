@@ -28,9 +28,13 @@ impl Seat {
 
     fn read(builder: &Builder, node: &Node) -> Result<Self> {
         node.expect(&KIND)?;
-        let turn = Rotation::from_rotation_arc(Vec3::Z, builder.direction_or(node, "axis", Vec3::Z)?);
+        let turn =
+            Rotation::from_rotation_arc(Vec3::Z, builder.direction_or(node, "axis", Vec3::Z)?);
         Ok(Self {
-            part: node.get("part").map(|part| builder.part(part)).transpose()?,
+            part: node
+                .get("part")
+                .map(|part| builder.part(part))
+                .transpose()?,
             part_from_seat: Pose::from_parts(builder.point_or_origin(node, "at")?, turn),
             color: node.get("color").map_or(Ok(BLUED_STEEL), read_color)?,
         })

@@ -15,8 +15,17 @@ use crate::units::Dim;
 pub const KIND: Kind = Kind {
     name: "Spring",
     fields: &[
-        "name", "along", "stiffness", "preload", "damping", "acts", "seat", "length",
-        "coil_diameter", "wire_diameter", "turns",
+        "name",
+        "along",
+        "stiffness",
+        "preload",
+        "damping",
+        "acts",
+        "seat",
+        "length",
+        "coil_diameter",
+        "wire_diameter",
+        "turns",
     ],
 };
 
@@ -55,9 +64,14 @@ pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
         stiffness: builder.magnitude(item, "stiffness", motion.stiffness(), Some(0.0))?,
         preload: builder.live_or(item, "preload", motion.effort(), 0.0),
         damping: builder.magnitude(item, "damping", motion.damping(), Some(0.0))?,
-        bounds: item.get("acts").map_or(Ok(both_ways), |acts| acts.choice(&ways))?,
+        bounds: item
+            .get("acts")
+            .map_or(Ok(both_ways), |acts| acts.choice(&ways))?,
         force: builder.effort_signal(item, motion)?,
-        coil: item.get("seat").map(|_| read_coil(builder, item)).transpose()?,
+        coil: item
+            .get("seat")
+            .map(|_| read_coil(builder, item))
+            .transpose()?,
     }))
 }
 
@@ -79,7 +93,11 @@ impl Element for Spring {
         let (low, high) = self.bounds;
         // An open gap has no damping.
         let is_engaged = (low..=high).contains(&force);
-        let damping = if is_engaged { step.values[self.damping] } else { 0.0 };
+        let damping = if is_engaged {
+            step.values[self.damping]
+        } else {
+            0.0
+        };
         let law = Law::spring(force, stiffness).damped(damping);
         step.add(&self.along.terms, law.within(low, high));
     }
@@ -92,12 +110,20 @@ impl Element for Spring {
         let Some(coil) = &self.coil else { return };
         let solid = 2.0 * coil.wire_radius * coil.turns;
         let length = (coil.length - drawing.position(&self.along)).max(solid);
-        let mesh = Arc::new(Mesh::coil(coil.radius, coil.wire_radius, coil.turns, length));
+        let mesh = Arc::new(Mesh::coil(
+            coil.radius,
+            coil.wire_radius,
+            coil.turns,
+            length,
+        ));
         figures.extend(coil.seats.iter().map(|seat| Figure {
             name: coil.name.clone(),
             mesh: mesh.clone(),
             color: seat.color,
-            copies: vec![FigureCopy { world_from_mesh: seat.frame(drawing), share: None }],
+            copies: vec![FigureCopy {
+                world_from_mesh: seat.frame(drawing),
+                share: None,
+            }],
         }));
     }
 }

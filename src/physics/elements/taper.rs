@@ -14,7 +14,14 @@ use crate::units::Dim;
 
 pub const KIND: Kind = Kind {
     name: "Taper",
-    fields: &["name", "along", "half_angle", "friction", "seated_at", "stiffness"],
+    fields: &[
+        "name",
+        "along",
+        "half_angle",
+        "friction",
+        "seated_at",
+        "stiffness",
+    ],
 };
 
 /// N/m of axial draw-in, without friction.
@@ -38,7 +45,9 @@ struct Taper {
 pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
     let half_angle = builder.positive(item, "half_angle", Dim::ANGLE)?;
     if half_angle >= FRAC_PI_2 {
-        return Err(item.need("half_angle")?.error("the half angle must be under 90°"));
+        return Err(item
+            .need("half_angle")?
+            .error("the half angle must be under 90°"));
     }
     Ok(Box::new(Taper {
         along: builder.travel_of(item, "along", Motion::Linear)?,
@@ -61,7 +70,10 @@ impl Element for Taper {
         let values = &step.values;
         let grip = values[self.friction] / self.tangent;
         let friction = Law::spring(values[self.last_friction], STICKING_RATIO * self.stiffness);
-        step.add(&self.along.terms, friction.gripped(normal, values[self.last_spring], grip, 0.0));
+        step.add(
+            &self.along.terms,
+            friction.gripped(normal, values[self.last_spring], grip, 0.0),
+        );
     }
 
     fn finish(&self, solved: &mut Solved) {

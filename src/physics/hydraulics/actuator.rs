@@ -24,7 +24,11 @@ struct Actuator {
     force: Slot,
 }
 
-pub(super) fn read_cylinder(builder: &mut Builder, circuit: &mut Circuit, item: &Node) -> Result<Box<dyn Element>> {
+pub(super) fn read_cylinder(
+    builder: &mut Builder,
+    circuit: &mut Circuit,
+    item: &Node,
+) -> Result<Box<dyn Element>> {
     let along = builder.travel_of(item, "along", Motion::Linear)?;
     let area = builder.positive(item, "area", Dim::AREA)?;
     let retract_area = builder.positive_or(item, "retract_area", Dim::AREA, area)?;
@@ -39,7 +43,11 @@ pub(super) fn read_cylinder(builder: &mut Builder, circuit: &mut Circuit, item: 
     connect(builder, circuit, item, &along, sides)
 }
 
-pub(super) fn read_motor(builder: &mut Builder, circuit: &mut Circuit, item: &Node) -> Result<Box<dyn Element>> {
+pub(super) fn read_motor(
+    builder: &mut Builder,
+    circuit: &mut Circuit,
+    item: &Node,
+) -> Result<Box<dyn Element>> {
     let along = builder.travel_of(item, "along", Motion::Angular)?;
     let per_turn = builder.positive(item, "displacement", Dim::VOLUME)?;
     let rate = per_turn / std::f64::consts::TAU;
@@ -48,11 +56,20 @@ pub(super) fn read_motor(builder: &mut Builder, circuit: &mut Circuit, item: &No
     if builder.formula(written, Dim::VOLUME)?.dim() != Dim::VOLUME {
         return Err(written.error("give the volume of one revolution, without an angle unit"));
     }
-    let sides = [(circuit.port(item, "a")?, rate), (circuit.port_or_tank(item, "b")?, -rate)];
+    let sides = [
+        (circuit.port(item, "a")?, rate),
+        (circuit.port_or_tank(item, "b")?, -rate),
+    ];
     connect(builder, circuit, item, &along, sides)
 }
 
-fn connect(builder: &mut Builder, circuit: &mut Circuit, item: &Node, along: &Travel, sides: [(PortId, f64); 2]) -> Result<Box<dyn Element>> {
+fn connect(
+    builder: &mut Builder,
+    circuit: &mut Circuit,
+    item: &Node,
+    along: &Travel,
+    sides: [(PortId, f64); 2],
+) -> Result<Box<dyn Element>> {
     for (port, rate) in sides {
         let drawn = along.terms.iter().map(|&(id, weight)| (id, -rate * weight));
         circuit.ports[port].inflow.extend(drawn);
@@ -67,7 +84,9 @@ impl Element for Actuator {
     fn apply(&self, _step: &mut Step) {}
 
     fn finish(&self, solved: &mut Solved) {
-        let [a, b] = self.sides.map(|(pressure, rate)| solved.values[pressure] * rate);
+        let [a, b] = self
+            .sides
+            .map(|(pressure, rate)| solved.values[pressure] * rate);
         solved.values[self.force] = a + b;
     }
 }

@@ -44,13 +44,25 @@ struct Oil {
 
 /// The tank comes first.
 pub fn read_ports(builder: &mut Builder) -> Result<Vec<Port>> {
-    let port = |name, pressure, oil| Port { name, pressure, inflow: Vec::new(), swept: Vec::new(), oil };
+    let port = |name, pressure, oil| Port {
+        name,
+        pressure,
+        inflow: Vec::new(),
+        swept: Vec::new(),
+        oil,
+    };
     let mut ports = vec![port("tank".to_owned(), builder.memory(0.0), None)];
     let scene = builder.scene;
-    for item in scene.items_of(&SUPPLY)?.into_iter().chain(scene.items_of(&CHAMBER)?) {
+    for item in scene
+        .items_of(&SUPPLY)?
+        .into_iter()
+        .chain(scene.items_of(&CHAMBER)?)
+    {
         let name = builder.name(item)?;
         if name == "tank" {
-            return Err(item.need("name")?.error("`tank` is built in, at zero pressure"));
+            return Err(item
+                .need("name")?
+                .error("`tank` is built in, at zero pressure"));
         }
         let start = builder.at_least_zero(item, "start", Dim::PRESSURE, 0.0)?;
         let pressure = builder.publish(item, format!("{name}.pressure"), Dim::PRESSURE, start)?;
@@ -60,7 +72,12 @@ pub fn read_ports(builder: &mut Builder) -> Result<Vec<Port>> {
         } else {
             Some(Oil {
                 volume: builder.positive(item, "volume", Dim::VOLUME)?,
-                bulk_modulus: builder.magnitude(item, "bulk_modulus", Dim::PRESSURE, Some(BULK_MODULUS))?,
+                bulk_modulus: builder.magnitude(
+                    item,
+                    "bulk_modulus",
+                    Dim::PRESSURE,
+                    Some(BULK_MODULUS),
+                )?,
                 squeeze: builder.memory(start),
                 stiffness: builder.memory(0.0),
             })

@@ -14,15 +14,35 @@ use crate::units::Dim;
 pub const SWITCHING: Kind = Kind {
     name: "DirectionalValve",
     fields: &[
-        "name", "supply", "a", "b", "tank", "command", "flow", "return_flow", "drop",
-        "compensated", "centre", "delay",
+        "name",
+        "supply",
+        "a",
+        "b",
+        "tank",
+        "command",
+        "flow",
+        "return_flow",
+        "drop",
+        "compensated",
+        "centre",
+        "delay",
     ],
 };
 pub const PROPORTIONAL: Kind = Kind {
     name: "ProportionalValve",
     fields: &[
-        "name", "supply", "a", "b", "tank", "command", "flow", "return_flow", "drop",
-        "compensated", "centre", "lag",
+        "name",
+        "supply",
+        "a",
+        "b",
+        "tank",
+        "command",
+        "flow",
+        "return_flow",
+        "drop",
+        "compensated",
+        "centre",
+        "lag",
     ],
 };
 
@@ -56,8 +76,15 @@ enum Response {
     Proportional { lag: Slot },
 }
 
-pub(super) fn read(builder: &mut Builder, circuit: &mut Circuit, item: &Node) -> Result<Box<dyn Element>> {
-    let (supply, tank) = (circuit.port(item, "supply")?, circuit.port_or_tank(item, "tank")?);
+pub(super) fn read(
+    builder: &mut Builder,
+    circuit: &mut Circuit,
+    item: &Node,
+) -> Result<Box<dyn Element>> {
+    let (supply, tank) = (
+        circuit.port(item, "supply")?,
+        circuit.port_or_tank(item, "tank")?,
+    );
     let mut work_ports = Vec::new();
     let sides = [("a", 1.0), ("b", -1.0)];
     for (name, side) in &sides[..1 + usize::from(item.get("b").is_some())] {
@@ -72,12 +99,19 @@ pub(super) fn read(builder: &mut Builder, circuit: &mut Circuit, item: &Node) ->
     let centre = |node: &Node| node.choice(&[("Closed", false), ("Float", true)]);
     let response = if item.kind() == Some(SWITCHING.name) {
         let delay = builder.magnitude(item, "delay", Dim::TIME, Some(0.0))?;
-        Response::Switching { delay, waited: builder.memory(0.0) }
+        Response::Switching {
+            delay,
+            waited: builder.memory(0.0),
+        }
     } else {
-        Response::Proportional { lag: builder.magnitude(item, "lag", Dim::TIME, Some(0.0))? }
+        Response::Proportional {
+            lag: builder.magnitude(item, "lag", Dim::TIME, Some(0.0))?,
+        }
     };
     Ok(Box::new(Valve {
-        floats: item.get("centre").map_or(Ok(work_ports.len() == 1), centre)?,
+        floats: item
+            .get("centre")
+            .map_or(Ok(work_ports.len() == 1), centre)?,
         work_ports,
         command: builder.live(item, "command", Dim::NONE)?,
         flow,
@@ -118,14 +152,20 @@ impl Element for Valve {
     fn apply(&self, step: &mut Step) {
         self.move_spool(step.values, step.duration);
         let spool = step.values[self.spool];
-        let floating = if self.floats { 1.0 - spool.abs() / FLOAT_BAND } else { 0.0 };
+        let floating = if self.floats {
+            1.0 - spool.abs() / FLOAT_BAND
+        } else {
+            0.0
+        };
         let (flow, return_flow) = (step.values[self.flow], step.values[self.return_flow]);
         let opening = |travel: f64| if travel > OVERLAP { travel } else { 0.0 };
         for port in &self.work_ports {
             let feeding = opening(spool * port.side);
             let draining = opening(-spool * port.side).max(floating);
-            port.feed.meter(step, flow * feeding, self.drop, self.compensated);
-            port.drain.meter(step, return_flow * draining, self.drop, self.compensated);
+            port.feed
+                .meter(step, flow * feeding, self.drop, self.compensated);
+            port.drain
+                .meter(step, return_flow * draining, self.drop, self.compensated);
         }
     }
 }

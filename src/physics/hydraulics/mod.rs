@@ -38,11 +38,15 @@ const COMPONENTS: &[(&Kind, ReadComponent)] = &[
 
 pub fn kinds() -> impl Iterator<Item = &'static Kind> {
     let components = COMPONENTS.iter().map(|(kind, _)| *kind);
-    [&chamber::CHAMBER, &chamber::SUPPLY].into_iter().chain(components)
+    [&chamber::CHAMBER, &chamber::SUPPLY]
+        .into_iter()
+        .chain(components)
 }
 
 pub fn read(builder: &mut Builder) -> Result<Vec<Box<dyn Element>>> {
-    let mut circuit = Circuit { ports: chamber::read_ports(builder)? };
+    let mut circuit = Circuit {
+        ports: chamber::read_ports(builder)?,
+    };
     let mut components = Vec::new();
     for (kind, read) in COMPONENTS {
         for item in builder.scene.items_of(kind)? {
@@ -50,7 +54,10 @@ pub fn read(builder: &mut Builder) -> Result<Vec<Box<dyn Element>>> {
         }
     }
     // Chambers finish first, so that components publish from this step's pressures.
-    let ports = circuit.ports.into_iter().map(|port| Box::new(port) as Box<dyn Element>);
+    let ports = circuit
+        .ports
+        .into_iter()
+        .map(|port| Box::new(port) as Box<dyn Element>);
     Ok(ports.chain(components).collect())
 }
 
@@ -64,7 +71,8 @@ struct Circuit {
 
 impl Circuit {
     fn port(&self, item: &Node, field: &str) -> Result<PortId> {
-        item.need(field)?.index_among("chamber", self.ports.iter().map(|port| &port.name))
+        item.need(field)?
+            .index_among("chamber", self.ports.iter().map(|port| &port.name))
     }
 
     fn port_or_tank(&self, item: &Node, field: &str) -> Result<PortId> {
@@ -72,7 +80,13 @@ impl Circuit {
     }
 
     /// Opens a way for oil, and publishes the flow through it as `NAME.suffix`.
-    fn passage(&mut self, builder: &mut Builder, item: &Node, suffix: &str, [from, to]: [PortId; 2]) -> Result<Passage> {
+    fn passage(
+        &mut self,
+        builder: &mut Builder,
+        item: &Node,
+        suffix: &str,
+        [from, to]: [PortId; 2],
+    ) -> Result<Passage> {
         let id = builder.model.coordinates.len();
         let coordinate = Coordinate {
             name: builder.name(item)?,
@@ -116,10 +130,21 @@ impl Passage {
         }
         // Laminar at a trickle, so that a pressure dies away instead of ringing.
         let laminar = 1e-3 * drop / flow;
-        self.add(step, Law::constant(0.0).damped(laminar).with_drag(0.999 * drop / (flow * flow)));
+        self.add(
+            step,
+            Law::constant(0.0)
+                .damped(laminar)
+                .with_drag(0.999 * drop / (flow * flow)),
+        );
         if compensated {
-            self.add(step, Law::towards_speed(flow, FIRM).within(f64::NEG_INFINITY, 0.0));
-            self.add(step, Law::towards_speed(-flow, FIRM).within(0.0, f64::INFINITY));
+            self.add(
+                step,
+                Law::towards_speed(flow, FIRM).within(f64::NEG_INFINITY, 0.0),
+            );
+            self.add(
+                step,
+                Law::towards_speed(-flow, FIRM).within(0.0, f64::INFINITY),
+            );
         }
     }
 }

@@ -15,7 +15,15 @@ pub const RELIEF: Kind = Kind {
 };
 pub const CHECK: Kind = Kind {
     name: "CheckValve",
-    fields: &["name", "from", "to", "cracking", "resistance", "pilot", "pilot_ratio"],
+    fields: &[
+        "name",
+        "from",
+        "to",
+        "cracking",
+        "resistance",
+        "pilot",
+        "pilot_ratio",
+    ],
 };
 
 /// Pa per m³/s: 0.1 bar at 6 L/min.
@@ -36,18 +44,34 @@ struct Pilot {
     sides: [Slot; 2],
 }
 
-pub(super) fn read_relief(builder: &mut Builder, circuit: &mut Circuit, item: &Node) -> Result<Box<dyn Element>> {
+pub(super) fn read_relief(
+    builder: &mut Builder,
+    circuit: &mut Circuit,
+    item: &Node,
+) -> Result<Box<dyn Element>> {
     let setting = builder.magnitude(item, "pressure", Dim::PRESSURE, None)?;
     read(builder, circuit, item, setting)
 }
 
-pub(super) fn read_check(builder: &mut Builder, circuit: &mut Circuit, item: &Node) -> Result<Box<dyn Element>> {
+pub(super) fn read_check(
+    builder: &mut Builder,
+    circuit: &mut Circuit,
+    item: &Node,
+) -> Result<Box<dyn Element>> {
     let setting = builder.magnitude(item, "cracking", Dim::PRESSURE, Some(0.0))?;
     read(builder, circuit, item, setting)
 }
 
-fn read(builder: &mut Builder, circuit: &mut Circuit, item: &Node, setting: Slot) -> Result<Box<dyn Element>> {
-    let ports = [circuit.port(item, "from")?, circuit.port_or_tank(item, "to")?];
+fn read(
+    builder: &mut Builder,
+    circuit: &mut Circuit,
+    item: &Node,
+    setting: Slot,
+) -> Result<Box<dyn Element>> {
+    let ports = [
+        circuit.port(item, "from")?,
+        circuit.port_or_tank(item, "to")?,
+    ];
     let pilot = match item.get("pilot") {
         None => None,
         Some(pressure) => Some(Pilot {
@@ -59,7 +83,12 @@ fn read(builder: &mut Builder, circuit: &mut Circuit, item: &Node, setting: Slot
     Ok(Box::new(OneWay {
         passage: circuit.passage(builder, item, "flow", ports)?,
         setting,
-        resistance: builder.positive_or(item, "resistance", Dim::PRESSURE / Dim::FLOW, RESISTANCE)?,
+        resistance: builder.positive_or(
+            item,
+            "resistance",
+            Dim::PRESSURE / Dim::FLOW,
+            RESISTANCE,
+        )?,
         pilot,
     }))
 }
@@ -72,9 +101,13 @@ impl Element for OneWay {
             let closing = (values[pilot.sides[1]] - values[pilot.sides[0]]).max(0.0) + setting;
             values[pilot.pressure] * pilot.ratio > closing
         });
-        self.passage.add(step, Law::constant(0.0).damped(self.resistance));
+        self.passage
+            .add(step, Law::constant(0.0).damped(self.resistance));
         if !held_open {
-            self.passage.add(step, Law::towards_speed(0.0, FIRM).within(-setting, f64::INFINITY));
+            self.passage.add(
+                step,
+                Law::towards_speed(0.0, FIRM).within(-setting, f64::INFINITY),
+            );
         }
     }
 }

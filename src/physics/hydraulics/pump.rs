@@ -18,8 +18,15 @@ struct Pump {
     running: Slot,
 }
 
-pub(super) fn read(builder: &mut Builder, circuit: &mut Circuit, item: &Node) -> Result<Box<dyn Element>> {
-    let ports = [circuit.port_or_tank(item, "from")?, circuit.port(item, "to")?];
+pub(super) fn read(
+    builder: &mut Builder,
+    circuit: &mut Circuit,
+    item: &Node,
+) -> Result<Box<dyn Element>> {
+    let ports = [
+        circuit.port_or_tank(item, "from")?,
+        circuit.port(item, "to")?,
+    ];
     Ok(Box::new(Pump {
         passage: circuit.passage(builder, item, "flow", ports)?,
         flow: builder.magnitude(item, "flow", Dim::FLOW, None)?,

@@ -19,8 +19,15 @@ struct Throttle {
     compensated: bool,
 }
 
-pub(super) fn read(builder: &mut Builder, circuit: &mut Circuit, item: &Node) -> Result<Box<dyn Element>> {
-    let ports = [circuit.port(item, "from")?, circuit.port_or_tank(item, "to")?];
+pub(super) fn read(
+    builder: &mut Builder,
+    circuit: &mut Circuit,
+    item: &Node,
+) -> Result<Box<dyn Element>> {
+    let ports = [
+        circuit.port(item, "from")?,
+        circuit.port_or_tank(item, "to")?,
+    ];
     Ok(Box::new(Throttle {
         passage: circuit.passage(builder, item, "flow", ports)?,
         flow: builder.magnitude(item, "flow", Dim::FLOW, None)?,
@@ -31,6 +38,7 @@ pub(super) fn read(builder: &mut Builder, circuit: &mut Circuit, item: &Node) ->
 
 impl Element for Throttle {
     fn apply(&self, step: &mut Step) {
-        self.passage.meter(step, step.values[self.flow], self.drop, self.compensated);
+        self.passage
+            .meter(step, step.values[self.flow], self.drop, self.compensated);
     }
 }

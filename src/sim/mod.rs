@@ -7,7 +7,7 @@ mod summary;
 mod trace;
 
 pub use machine::{Machine, kinds};
-pub use plan::{FaultRequest, Input, Plan, parse_time};
+pub use plan::{FaultRequest, Input, Plan, TimedInput, parse_time};
 pub use simulation::Simulation;
 pub use summary::{
     CheckResult, ClearanceSummary, EventSummary, SignalSummary, StepSummary, Summary,

@@ -71,3 +71,10 @@ pub enum Input {
     StartSequence(String),
     StopSequence(String),
 }
+
+/// An input, and how many steps the run had made when it came.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TimedInput {
+    pub step: u64,
+    pub input: Input,
+}

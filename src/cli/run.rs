@@ -10,7 +10,7 @@ use super::output::{
 use crate::checks::Status;
 use crate::error::Result;
 use crate::files;
-use crate::sim::{Simulation, Summary, Trace, parse_time};
+use crate::sim::{Recording, Simulation, Summary, Trace, parse_time};
 
 /// How many checks that hold are still printed.
 const CHECKS_SHOWN: usize = 8;
@@ -30,6 +30,9 @@ pub struct Args {
     /// Time between the rows of --csv [default: every step, thinned in a long run]
     #[arg(long, value_name = "TIME", requires = "csv")]
     interval: Option<String>,
+    /// Save the run with its scene, for `mechtwin view FILE` to replay anywhere
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
 }
 
 pub fn execute(args: &Args) -> Verdict {
@@ -41,6 +44,9 @@ pub fn execute(args: &Args) -> Verdict {
     simulation.run_to_end(|now| trace.iter_mut().for_each(|trace| trace.record(now)));
     if let Some((path, trace)) = args.csv.as_ref().zip(trace.as_ref()) {
         files::write_atomic(path, &trace.to_csv(&machine)?)?;
+    }
+    if let Some(path) = &args.record {
+        Recording::of(&simulation, &plan, &[]).write(path)?;
     }
     let summary = simulation.summary();
     if args.json {

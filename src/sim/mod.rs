@@ -2,12 +2,16 @@
 
 mod machine;
 mod plan;
+mod recording;
+#[cfg(any(test, feature = "viewer"))]
+pub mod session;
 mod simulation;
 mod summary;
 mod trace;
 
 pub use machine::{Machine, kinds};
 pub use plan::{FaultRequest, Input, Plan, TimedInput, parse_time};
+pub use recording::Recording;
 pub use simulation::Simulation;
 pub use summary::{
     CheckResult, ClearanceSummary, EventSummary, SignalSummary, StepSummary, Summary,

@@ -49,6 +49,16 @@ impl Trace {
             .extend(signals.map(|signal| simulation.values[signal.slot]));
     }
 
+    /// Drops the samples later than `time`, so that the run can go on differently from there.
+    pub fn forget_after(&mut self, time: f64) {
+        let kept = self
+            .samples()
+            .take_while(|sample| sample[0] <= time)
+            .count();
+        self.ends_off_beat &= kept * self.width == self.numbers.len();
+        self.numbers.truncate(kept * self.width);
+    }
+
     pub fn samples(&self) -> impl ExactSizeIterator<Item = &[f64]> {
         self.numbers.chunks(self.width)
     }

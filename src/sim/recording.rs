@@ -1,0 +1,161 @@
+//! A run in one file: the scene with all it includes, the plan, and every input.
+
+use std::io::Read;
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Plan, Simulation, TimedInput};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::scene::Bundle;
+
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Recording {
+    recording_format: u32,
+    /// The version of mechtwin that made it.
+    pub version: String,
+    pub steps: u64,
+    /// After the last step and the last input.
+    pub state_hash: String,
+    /// Parameters, as `--set` gives them.
+    pub set: Vec<(String, String)>,
+    pub plan: Plan,
+    pub inputs: Vec<TimedInput>,
+    pub scene: Bundle,
+}
+
+/// The one field that every format has.
+#[derive(Deserialize)]
+struct Header {
+    recording_format: u32,
+}
+
+impl Recording {
+    /// The run that led to `end`.
+    pub fn of(end: &Simulation, plan: &Plan, inputs: &[TimedInput]) -> Self {
+        let had = inputs.iter().filter(|input| input.step <= end.step_count());
+        Self {
+            recording_format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            steps: end.step_count(),
+            state_hash: end.state_hash(),
+            set: end.machine.overrides.clone(),
+            plan: plan.clone(),
+            inputs: had.cloned().collect(),
+            scene: end.machine.scene.bundle(),
+        }
+    }
+
+    pub fn write(&self, path: &Path) -> Result<()> {
+        let json = serde_json::to_vec_pretty(self)
+            .map_err(|cause| Error::new(format!("cannot write the recording: {cause}")))?;
+        files::write_atomic(path, &json)
+    }
+
+    /// Whether a file opens with `{`, as a recording does and a scene cannot.
+    pub fn is_at(path: &Path) -> bool {
+        let mut start = Vec::new();
+        let file = std::fs::File::open(path).ok().filter(|_| path.is_file());
+        _ = file.map(|file| file.take(64).read_to_end(&mut start));
+        start.iter().find(|byte| byte.is_ascii_graphic()) == Some(&b'{')
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        Self::parse(&path.display().to_string(), &files::read_text(path)?)
+    }
+
+    fn parse(name: &str, json: &str) -> Result<Self> {
+        let damaged = |cause: &dyn std::fmt::Display| {
+            Error::new(format!("{name} is damaged, or is no recording: {cause}"))
+        };
+        let header: Header = serde_json::from_str(json).map_err(|cause| damaged(&cause))?;
+        if header.recording_format > FORMAT {
+            let message = format!("{name} was recorded by a newer version of mechtwin");
+            return Err(Error::new(message).with_help("update mechtwin to replay it"));
+        }
+        let recording: Self = serde_json::from_str(json).map_err(|cause| damaged(&cause))?;
+        let steps = recording.inputs.iter().map(|input| input.step);
+        if !steps.chain([recording.steps]).is_sorted() {
+            return Err(damaged(&"its inputs are out of order"));
+        }
+        Ok(recording)
+    }
+
+    /// Says so if a replay, taken to [`Self::steps`], has not ended in the recorded state.
+    pub fn difference(&self, replayed: &Simulation) -> Option<String> {
+        let (hash, recorded) = (replayed.state_hash(), &self.state_hash);
+        (hash != *recorded).then(|| {
+            format!(
+                "This replay differs from the recording: its state hash is {hash}, not {recorded}. \
+                 It was recorded by mechtwin {}; another version or processor may round differently.",
+                self.version
+            )
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::scene::Origin;
+    use crate::sim::Machine;
+
+    const FORMAT_1: &str = include_str!("../../tests/fixtures/recording-format-1.json");
+
+    fn replay(recording: &Recording) -> Result<Simulation> {
+        let origin = Origin::bundle(recording.scene.clone());
+        let machine = Machine::load_for(&origin, &recording.set, &recording.plan)?;
+        let mut simulation = Simulation::new(Arc::new(machine), &recording.plan)?;
+        let mut inputs = recording.inputs.iter().peekable();
+        while simulation.step_count() < recording.steps {
+            while let Some(due) = inputs.next_if(|due| due.step == simulation.step_count()) {
+                simulation.apply(&due.input)?;
+            }
+            simulation.step();
+        }
+        Ok(simulation)
+    }
+
+    #[test]
+    fn format_1_still_replays() {
+        let recording = Recording::parse("fixture", FORMAT_1).unwrap();
+        let position = replay(&recording).unwrap().signal("sled.position").unwrap();
+        // The recorded 20 N, on a spring of 1 N/mm.
+        assert!((position - 0.020).abs() < 1e-5, "{position}");
+    }
+
+    #[test]
+    fn a_written_recording_replays_to_its_hash_and_an_edited_one_says_so() {
+        let old = Recording::parse("fixture", FORMAT_1).unwrap();
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("run.json");
+        let fresh = Recording::of(&replay(&old).unwrap(), &old.plan, &old.inputs);
+        fresh.write(&path).unwrap();
+        assert!(Recording::is_at(&path) && !Recording::is_at(folder.path()));
+        let mut read = Recording::read(&path).unwrap();
+        assert_eq!(read.difference(&replay(&read).unwrap()), None);
+        read.inputs[0].step += 1;
+        let difference = read.difference(&replay(&read).unwrap()).unwrap();
+        assert!(difference.contains(&fresh.state_hash));
+    }
+
+    #[test]
+    fn damaged_and_newer_files_are_refused_by_name() {
+        let refusal = |json: &str| {
+            Recording::parse("run.json", json)
+                .err()
+                .unwrap()
+                .to_string()
+        };
+        assert!(refusal(&FORMAT_1[..200]).contains("run.json is damaged"));
+        assert!(refusal(r#"{"format": 1}"#).contains("no recording"));
+        assert!(refusal(r#"{"recording_format": 2}"#).contains("newer version"));
+        let late = FORMAT_1.replace(r#""step": 100"#, r#""step": 9000"#);
+        assert!(refusal(&late).contains("out of order"));
+    }
+}

@@ -62,12 +62,16 @@ impl Simulation {
             machine,
         };
         simulation.tick().refresh();
-        let prepared = simulation.prepare();
+        let sequences = &simulation.machine.controller.sequences;
+        let preparation = simulation.sequence.and_then(|s| sequences[s].preparation);
+        let prepared = preparation.is_none_or(|steps| simulation.prepare(steps));
         // Faults that need no moment of their own are there before the machine settles.
         for &(fault, _) in faults.iter().filter(|(_, time)| time.is_none()) {
             simulation.tick().inject_fault(fault, None);
         }
-        simulation.settle();
+        if preparation.is_none() || !faults.is_empty() {
+            simulation.settle();
+        }
         for &(fault, time) in faults.iter().filter(|(_, time)| time.is_some()) {
             simulation.tick().inject_fault(fault, time);
         }
@@ -274,11 +278,7 @@ impl Simulation {
     }
 
     /// Runs the sequence's `prepare` steps, and returns whether they finished.
-    fn prepare(&mut self) -> bool {
-        let sequences = &self.machine.controller.sequences;
-        let Some(preparation) = self.sequence.and_then(|s| sequences[s].preparation) else {
-            return true;
-        };
+    fn prepare(&mut self, preparation: usize) -> bool {
         self.settle();
         self.tick().start_sequence(preparation);
         let mut budget = 0..MOST_STEPS;

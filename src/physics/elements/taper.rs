@@ -37,6 +37,8 @@ struct Taper {
     stiffness: f64,
     last_spring: Slot,
     last_friction: Slot,
+    /// Whether it slid outwards in the last step.
+    leaving: Slot,
     force: Slot,
     hold: Slot,
     knockout: Slot,
@@ -57,6 +59,7 @@ pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
         stiffness: builder.positive_or(item, "stiffness", Dim::STIFFNESS, STIFFNESS)?,
         last_spring: builder.memory(0.0),
         last_friction: builder.memory(0.0),
+        leaving: builder.memory(0.0),
         force: builder.signal(item, "force", Dim::FORCE)?,
         hold: builder.signal(item, "hold", Dim::FORCE)?,
         knockout: builder.signal(item, "knockout_force", Dim::FORCE)?,
@@ -66,7 +69,15 @@ pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
 impl Element for Taper {
     fn apply(&self, step: &mut Step) {
         let gap = self.along.of(step.position) - step.values[self.seated_at];
-        let normal = step.add(&self.along.terms, Law::floor(gap, self.stiffness));
+        // The normal force is kept through the step in which the cone breaks free, so that the
+        // push reaches its true peak in a step of any length.
+        let least = if step.values.is_on(self.leaving) {
+            0.0
+        } else {
+            step.values[self.last_spring]
+        };
+        let spring = Law::floor(gap, self.stiffness).within(least, f64::INFINITY);
+        let normal = step.add(&self.along.terms, spring);
         let values = &step.values;
         let grip = values[self.friction] / self.tangent;
         let friction = Law::spring(values[self.last_friction], STICKING_RATIO * self.stiffness);
@@ -78,11 +89,11 @@ impl Element for Taper {
 
     fn finish(&self, solved: &mut Solved) {
         let (spring, friction) = (solved.force(0), solved.force(1));
-        let let_go = spring == 0.0 || (friction < 0.0 && solved.is_limited(1));
+        let leaving = friction <= 0.0 && solved.is_limited(1);
         let values = &mut *solved.values;
-        // The push peaks inside the step in which the cone lets go, at what it held until then.
-        if let_go {
-            values[self.knockout] = values[self.knockout].max(values[self.hold]);
+        values.switch(self.leaving, leaving);
+        if leaving {
+            values[self.knockout] = values[self.knockout].max(-(spring + friction));
         }
         values[self.hold] = spring * (values[self.friction] / self.tangent - 1.0).max(0.0);
         values[self.last_spring] = spring;

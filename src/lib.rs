@@ -13,6 +13,7 @@ mod files;
 mod geometry;
 mod model;
 mod physics;
+mod picture;
 mod scene;
 mod sim;
 mod twin;

@@ -48,6 +48,11 @@ impl Bounds {
         self.max - self.min
     }
 
+    pub fn corners(&self) -> [Vec3; 8] {
+        let ends = [self.min, self.max];
+        std::array::from_fn(|i| Vec3::new(ends[i & 1].x, ends[i >> 1 & 1].y, ends[i >> 2].z))
+    }
+
     pub fn has_volume(&self) -> bool {
         self.size().min_element() > super::NOISE
     }

@@ -4,6 +4,7 @@ mod builder;
 mod event;
 mod joints;
 mod parts;
+pub mod presentation;
 mod read;
 mod settings;
 pub mod shape;

@@ -6,8 +6,9 @@ use super::Plan;
 use crate::checks::{self, Check};
 use crate::control::{self, Controller};
 use crate::error::{Error, Result};
+use crate::model::presentation::{self, Presentation};
 use crate::model::{self, Builder, Model, Read};
-use crate::physics::{self, Physics};
+use crate::physics::{self, Physics, Tree};
 use crate::scene::{Kind, Origin, Scene};
 
 pub struct Machine {
@@ -19,6 +20,7 @@ pub struct Machine {
     pub physics: Physics,
     pub controller: Controller,
     pub checks: Vec<Check>,
+    pub presentation: Presentation,
 }
 
 impl Read for Machine {
@@ -33,7 +35,11 @@ impl Read for Machine {
 
 /// Every kind that can stand in a scene's list of items, once the language's own are expanded.
 pub fn kinds() -> impl Iterator<Item = &'static Kind> {
-    let listed = model::KINDS.iter().chain(control::KINDS).copied();
+    let listed = model::KINDS
+        .iter()
+        .chain(control::KINDS)
+        .chain(presentation::KINDS)
+        .copied();
     listed.chain(physics::kinds()).chain([&checks::KIND])
 }
 
@@ -61,6 +67,7 @@ impl Machine {
         let physics = Physics::read(&mut builder)?;
         let controller = Controller::read(&mut builder)?;
         let checks = checks::read(&builder)?;
+        let presentation = read_presentation(&builder, &checks)?;
         Ok(Self {
             origin: origin.clone(),
             overrides: overrides.to_vec(),
@@ -69,6 +76,7 @@ impl Machine {
             physics,
             controller,
             checks,
+            presentation,
         })
     }
 
@@ -84,6 +92,13 @@ impl Machine {
         }
         Ok(self.clone())
     }
+}
+
+fn read_presentation(builder: &Builder, checks: &[Check]) -> Result<Presentation> {
+    let model = &builder.model;
+    let start: Vec<f64> = model.coordinates.iter().map(|c| c.start).collect();
+    let check_ids: Vec<&str> = checks.iter().map(|check| check.id.as_str()).collect();
+    Presentation::read(builder, &Tree::new(model, &start).poses, &check_ids)
 }
 
 fn refuse_unknown_kinds(scene: &Scene) -> Result<()> {

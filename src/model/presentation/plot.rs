@@ -1,0 +1,103 @@
+//! Which signals a scene wants plotted.
+
+use crate::error::Result;
+use crate::model::{Model, Read, Slot};
+use crate::scene::{Kind, Node};
+use crate::units::Unit;
+
+pub const KIND: Kind = Kind {
+    name: "Plot",
+    fields: &["title", "signals", "unit", "against", "against_unit"],
+};
+
+#[derive(Clone)]
+pub struct Plot {
+    pub title: String,
+    /// Never empty.
+    pub curves: Vec<Curve>,
+    pub unit: Unit,
+    /// What runs along the bottom: `time`, unless the scene says otherwise.
+    pub against: Curve,
+    pub against_unit: Unit,
+}
+
+#[derive(Clone)]
+pub struct Curve {
+    pub label: String,
+    /// Place among the model's named signals, which is its column in a trace.
+    pub signal: usize,
+    pub slot: Slot,
+}
+
+impl Curve {
+    /// The signal at this place among the named ones, under its own name.
+    pub fn of(model: &Model, signal: usize) -> Self {
+        let named = &model.signals.named()[signal];
+        Self {
+            label: named.name.clone(),
+            signal,
+            slot: named.slot,
+        }
+    }
+
+    fn read(source: &impl Read, name: &Node) -> Result<Self> {
+        let names = source.model().signals.named().iter().map(|s| &s.name);
+        Ok(Self::of(source.model(), name.index_among("signal", names)?))
+    }
+}
+
+impl Plot {
+    pub(super) fn read(source: &impl Read, item: &Node) -> Result<Self> {
+        let written = item.need("signals")?;
+        let labelled: Vec<(&Node, &Node)> = match written.entries() {
+            Ok(entries) => entries.iter().map(|(label, name)| (label, name)).collect(),
+            Err(_) => written
+                .one_or_many()
+                .iter()
+                .map(|name| (name, name))
+                .collect(),
+        };
+        let Some(&(_, first)) = labelled.first() else {
+            return Err(written.error("a plot needs at least one signal"));
+        };
+        let unit = read_unit(source, item.get("unit"), first)?;
+        let read_curve = |&(label, name): &(&Node, &Node)| {
+            require_fit(source, &unit, name)?;
+            Ok(Curve {
+                label: label.text()?.to_owned(),
+                ..Curve::read(source, name)?
+            })
+        };
+        let time = item.with_text("time");
+        let against = item.get("against").unwrap_or(&time);
+        let against_unit = read_unit(source, item.get("against_unit"), against)?;
+        require_fit(source, &against_unit, against)?;
+        Ok(Self {
+            title: source.text(item, "title")?,
+            curves: labelled.iter().map(read_curve).collect::<Result<_>>()?,
+            against: Curve::read(source, against)?,
+            unit,
+            against_unit,
+        })
+    }
+
+    pub fn is_against_time(&self) -> bool {
+        self.against.slot == Slot::TIME
+    }
+}
+
+fn read_unit(source: &impl Read, unit: Option<&Node>, signal: &Node) -> Result<Unit> {
+    match unit {
+        Some(unit) => Unit::parse(unit.text()?).map_err(|error| error.or_at(unit.span())),
+        None => Ok(Unit::customary(source.named_signal(signal)?.dim)),
+    }
+}
+
+fn require_fit(source: &impl Read, unit: &Unit, signal: &Node) -> Result<()> {
+    let dim = source.named_signal(signal)?.dim;
+    if unit.dim().fits(dim) {
+        return Ok(());
+    }
+    Err((unit.dim().mismatch(dim).or_at(signal.span()))
+        .with_help("the signals on one axis of a plot share one unit"))
+}

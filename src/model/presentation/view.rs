@@ -1,0 +1,225 @@
+//! Named camera views, with their section plane and the parts they leave out.
+
+use crate::error::Result;
+use crate::geometry::{Bounds, Pose, Vec2, Vec3};
+use crate::model::shape::{read_direction, read_point};
+use crate::model::{Model, PartId, Read, matches_pattern};
+use crate::scene::{Kind, Node};
+use crate::units::Dim;
+
+pub const KIND: Kind = Kind {
+    name: "View",
+    fields: &[
+        "name",
+        "about",
+        "frame",
+        "target",
+        "size",
+        "follow",
+        "from",
+        "up",
+        "section",
+        "section_at",
+        "uncut",
+        "hide",
+        "see_through",
+        "labels",
+        "contact_arrows",
+    ],
+};
+
+/// From the front, a little to the right and above.
+const USUAL_DIRECTION: Vec3 = Vec3::new(0.55, -1.0, 0.5);
+/// Room round the parts that a view frames by itself, which perspective partly uses up.
+const MARGIN: f64 = 1.12;
+const USUAL_CONTACT_ARROWS: usize = 2;
+
+/// What lies on the side that `normal` points to is cut away.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Plane {
+    pub point: Vec3,
+    pub normal: Vec3,
+}
+
+impl Plane {
+    /// Positive on the side that is cut away.
+    pub fn height_of(&self, point: Vec3) -> f64 {
+        self.normal.dot(point - self.point)
+    }
+}
+
+#[derive(Clone)]
+pub struct View {
+    pub name: String,
+    pub about: String,
+    /// `target` and the section's point are in this part's frame; directions stay the world's.
+    pub follow: Option<PartId>,
+    pub target: Vec3,
+    /// Width and height, at the target, that must fit the picture.
+    pub size: Vec2,
+    /// Unit vector from the target to the eye.
+    pub from: Vec3,
+    /// Unit vector, never along `from`.
+    pub up: Vec3,
+    pub section: Option<Plane>,
+    /// Parts that the section leaves whole.
+    pub uncut: Vec<PartId>,
+    pub hide: Vec<PartId>,
+    pub see_through: Vec<PartId>,
+    /// The checks to label; without a list, all that have a label.
+    pub labels: Option<Vec<usize>>,
+    /// How many of the largest contact forces get an arrow.
+    pub contact_arrows: usize,
+}
+
+pub fn read_all(source: &impl Read, start: &[Pose], check_ids: &[&str]) -> Result<Vec<View>> {
+    let mut views: Vec<View> = Vec::new();
+    for item in source.items(&KIND)? {
+        let view = View::read(source, item, start, check_ids)?;
+        // A variant of a machine replaces a view by using its name again.
+        match views.iter_mut().find(|known| known.name == view.name) {
+            Some(known) => *known = view,
+            None => views.push(view),
+        }
+    }
+    if views.is_empty() {
+        let mut view = View::plain("overview");
+        let all: Vec<_> = (0..source.model().parts.len()).collect();
+        view.frame(source.model(), start, &all, false);
+        views.push(view);
+    }
+    Ok(views)
+}
+
+impl View {
+    fn plain(name: &str) -> Self {
+        Self {
+            name: name.to_owned(),
+            about: String::new(),
+            follow: None,
+            target: Vec3::ZERO,
+            size: Vec2::ONE,
+            from: USUAL_DIRECTION.normalize(),
+            up: Vec3::Z,
+            section: None,
+            uncut: Vec::new(),
+            hide: Vec::new(),
+            see_through: Vec::new(),
+            labels: None,
+            contact_arrows: USUAL_CONTACT_ARROWS,
+        }
+    }
+
+    fn read(source: &impl Read, item: &Node, start: &[Pose], check_ids: &[&str]) -> Result<Self> {
+        let model = source.model();
+        let mut view = Self::plain(&source.text(item, "name")?);
+        view.about = source.text_or(item, "about", "")?;
+        view.follow = item.get("follow").map(|n| source.part(n)).transpose()?;
+        view.uncut = source.parts_or_none(item, "uncut")?;
+        view.hide = source.parts_or_none(item, "hide")?;
+        view.see_through = source.parts_or_none(item, "see_through")?;
+        view.labels = (item.get("labels").map(|n| read_labels(n, check_ids))).transpose()?;
+        let arrows = source.at_least_zero(
+            item,
+            "contact_arrows",
+            Dim::NONE,
+            view.contact_arrows as f64,
+        );
+        view.contact_arrows = arrows? as usize;
+        view.read_directions(source, item)?;
+
+        let framed = match item.get("frame") {
+            Some(names) => source.parts(names)?,
+            None => (0..model.parts.len())
+                .filter(|id| !view.hide.contains(id))
+                .collect(),
+        };
+        view.target = source.point_or_origin(item, "target")?;
+        view.frame(model, start, &framed, item.get("target").is_some());
+        if let Some(node) = item.get("size") {
+            view.size = read_size(source, node)?;
+        }
+        if let Some(normal) = item.get("section") {
+            let point = item
+                .get("section_at")
+                .map(|n| read_point(source.scene(), n));
+            view.section = Some(Plane {
+                point: point.unwrap_or(Ok(view.target))?,
+                normal: read_direction(source.scene(), normal)?,
+            });
+        } else if let Some(stray) = item.get("section_at").or(item.get("uncut")) {
+            return Err(stray.error("this needs a `section`, such as `section: \"-Y\"`"));
+        }
+        Ok(view)
+    }
+
+    fn read_directions(&mut self, source: &impl Read, item: &Node) -> Result<()> {
+        self.from = source.direction_or(item, "from", self.from)?;
+        let is_along_sight = |up: Vec3| up.cross(self.from).length() < 1e-3;
+        let usual = if is_along_sight(Vec3::Z) {
+            Vec3::Y
+        } else {
+            Vec3::Z
+        };
+        let up = source.direction_or(item, "up", usual)?;
+        if is_along_sight(up) {
+            return Err(item.need("up")?.error("`up` must not lie along `from`"));
+        }
+        self.up = up;
+        Ok(())
+    }
+
+    /// Sets the size, and unless it is given the target, so that the parts fill the picture.
+    fn frame(&mut self, model: &Model, start: &[Pose], parts: &[PartId], keep_target: bool) {
+        let world_from = |id: PartId| start[model.parts[id].body] * model.parts[id].body_from_part;
+        let right = self.up.cross(self.from).normalize();
+        let up = self.from.cross(right);
+        let seen = |point: Vec3| Vec3::new(point.dot(right), point.dot(up), point.dot(self.from));
+        let corners = parts.iter().filter_map(|&id| {
+            let (min, max) = model.parts[id].shape.as_ref()?.bounds();
+            let pose = world_from(id);
+            Some(
+                Bounds { min, max }
+                    .corners()
+                    .map(|corner| seen(pose.transform_point(corner))),
+            )
+        });
+        let bounds = Bounds::around(corners.flatten());
+        if !bounds.size().is_finite() {
+            return;
+        }
+        let world_from_followed = self.follow.map_or(Pose::IDENTITY, world_from);
+        if !keep_target {
+            let centre = bounds.centre();
+            let centre = right * centre.x + up * centre.y + self.from * centre.z;
+            self.target = world_from_followed.inverse_transform_point(centre);
+        }
+        let target = seen(world_from_followed.transform_point(self.target));
+        let reach = (bounds.max - target).max(target - bounds.min);
+        self.size = 2.0 * MARGIN * reach.truncate();
+    }
+}
+
+fn read_size(source: &impl Read, node: &Node) -> Result<Vec2> {
+    let size = if node.is_list() {
+        Vec2::from_array(source.numbers(node, Dim::LENGTH)?)
+    } else {
+        Vec2::splat(source.scene().number(node, Dim::LENGTH)?)
+    };
+    if size.min_element() < 1e-6 {
+        return Err(node.error("a view's size must be at least 1 µm"));
+    }
+    Ok(size)
+}
+
+fn read_labels(node: &Node, check_ids: &[&str]) -> Result<Vec<usize>> {
+    let mut found = Vec::new();
+    for pattern in node.one_or_many() {
+        let (text, before) = (pattern.text()?, found.len());
+        found.extend((0..check_ids.len()).filter(|&i| matches_pattern(text, check_ids[i])));
+        if found.len() == before {
+            found.push(pattern.index_among("check", check_ids.iter())?);
+        }
+    }
+    Ok(found)
+}

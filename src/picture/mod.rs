@@ -1,0 +1,16 @@
+//! What a machine looks like at a moment of a run. The viewer draws it with the GPU, and
+//! `render` and the report without one.
+//!
+//! A [`Camera`] and a [`Look`] come from a scene's view. [`pieces`] lists the meshes to draw, and
+//! [`places`] the checked places that tint them.
+
+mod camera;
+mod look;
+pub mod palette;
+mod pieces;
+mod places;
+
+pub use camera::Camera;
+pub use look::Look;
+pub use pieces::{Piece, Subject, collisions, pieces};
+pub use places::{Place, places};

@@ -1,0 +1,81 @@
+//! The colours that pictures, the viewer and reports share.
+
+use epaint::Color32;
+
+use crate::checks::Status;
+use crate::model::Color;
+
+/// The backdrop, from the top of a picture to its bottom.
+pub const BACKDROP: [Color; 2] = [[0xf7, 0xf9, 0xfb], [0xdd, 0xe3, 0xea]];
+pub const INK: Color = [0x1d, 0x25, 0x30];
+pub const FAINT_INK: Color = [0x5b, 0x66, 0x75];
+pub const RULE: Color = [0xc3, 0xcb, 0xd5];
+pub const PAPER: Color = [0xff, 0xff, 0xff];
+pub const ACCENT: Color = [0x00, 0x72, 0xb2];
+pub const COLLISION: Color = [0xe8, 0x1e, 0x32];
+pub const FORCE: Color = [0x14, 0x2c, 0x8c];
+
+/// For curves and bars: Okabe and Ito's colours, which colour-blind readers can tell apart.
+pub const SERIES: [Color; 7] = [
+    ACCENT,
+    [0xd5, 0x5e, 0x00],
+    [0x00, 0x9e, 0x73],
+    [0xcc, 0x79, 0xa7],
+    [0xe6, 0x9f, 0x00],
+    [0x56, 0xb4, 0xe9],
+    [0x33, 0x33, 0x33],
+];
+
+/// Blue through yellow to red at even steps of the limit, after Cynthia Brewer's RdYlBu. It has no
+/// green, so it reads with any common colour blindness.
+const LOAD_SCALE: [Color; 6] = [
+    [0x31, 0x5c, 0xb0],
+    [0x5f, 0xa3, 0xd6],
+    [0xb4, 0xdf, 0xec],
+    [0xfe, 0xe6, 0x7e],
+    [0xf9, 0x9a, 0x45],
+    [0xd7, 0x30, 0x27],
+];
+/// Much darker than the scale's end, so that passing the limit shows as a jump.
+pub const PAST_LIMIT: Color = [0x72, 0x00, 0x4e];
+
+/// The colour of a load that uses this share of its limit.
+pub fn load_color(share: f64) -> Color {
+    if share > 1.0 + 1e-9 {
+        return PAST_LIMIT;
+    }
+    let place = share.clamp(0.0, 1.0) * (LOAD_SCALE.len() - 1) as f64;
+    let below = (place as usize).min(LOAD_SCALE.len() - 2);
+    mix(
+        LOAD_SCALE[below],
+        LOAD_SCALE[below + 1],
+        place - below as f64,
+    )
+}
+
+pub fn series_color(index: usize) -> Color {
+    SERIES[index % SERIES.len()]
+}
+
+pub fn status_color(status: Status) -> Color {
+    match status {
+        Status::Ok => [0x1a, 0x7a, 0x4a],
+        Status::Warn => [0xa8, 0x5f, 0x00],
+        Status::Fail => [0xc0, 0x1a, 0x2b],
+    }
+}
+
+pub fn mix(from: Color, to: Color, share: f64) -> Color {
+    let channel = |i: usize| f64::from(from[i]) + (f64::from(to[i]) - f64::from(from[i])) * share;
+    [0, 1, 2].map(|i| channel(i).round() as u8)
+}
+
+/// The colour as `epaint` and `egui` take it.
+pub const fn paint([red, green, blue]: Color) -> Color32 {
+    Color32::from_rgb(red, green, blue)
+}
+
+/// The colour as CSS and SVG take it.
+pub fn hex([red, green, blue]: Color) -> String {
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}

@@ -1,0 +1,66 @@
+//! The checked places of a machine, with their present loads.
+
+use super::Look;
+use super::palette::load_color;
+use crate::checks::Reading;
+use crate::geometry::Vec3;
+use crate::model::{Color, PartId};
+use crate::sim::Simulation;
+
+/// A tint reaches this share of the part's middle dimension.
+const TINT_REACH: f64 = 0.3;
+/// Below this share of the limit a place has a marker, but does not tint its part.
+const TINTS_FROM: f64 = 0.1;
+
+#[derive(Clone, Copy)]
+pub struct Place {
+    /// Index into the machine's checks.
+    pub check: usize,
+    pub part: PartId,
+    /// In the world.
+    pub point: Vec3,
+    pub reading: Reading,
+    /// Of the limit; `None` for a result that has none.
+    pub share: Option<f64>,
+    /// How far from `point` the part is tinted, in metres.
+    pub reach: f64,
+}
+
+impl Place {
+    /// The colour that the part takes at the point, and how fully, from 0 to 1. It fades as
+    /// `1 - (distance / reach)²`.
+    pub fn tint(&self) -> Option<(Color, f64)> {
+        let share = self.share.filter(|&share| share > TINTS_FROM)?;
+        Some((load_color(share), (4.0 * (share - TINTS_FROM)).min(1.0)))
+    }
+}
+
+/// The places on parts that are shown. With `worst`, each has its worst reading so far.
+pub fn places(simulation: &Simulation, look: &Look, worst: bool) -> Vec<Place> {
+    let machine = &simulation.machine;
+    let checks = machine.checks.iter().enumerate();
+    let places = checks.filter_map(|(index, check)| {
+        let place = check
+            .place
+            .filter(|place| !look.hide.contains(&place.part))?;
+        let reading = match worst {
+            true => simulation.checks.worst(index)?.reading,
+            false => check.now(&simulation.values)?,
+        };
+        let shape = machine.model.parts[place.part].shape.as_ref();
+        let size = shape.map_or(Vec3::ZERO, |shape| shape.bounds().1 - shape.bounds().0);
+        let middle = size.element_sum() - size.min_element() - size.max_element();
+        let point = simulation
+            .world_from_part(place.part)
+            .transform_point(place.point);
+        Some(Place {
+            check: index,
+            part: place.part,
+            point: point + look.shift(place.part),
+            reading,
+            share: check.share(reading).filter(|share| !share.is_nan()),
+            reach: TINT_REACH * middle,
+        })
+    });
+    places.collect()
+}

@@ -1,5 +1,7 @@
 //! The surface of a solid, with booleans done by `manifold-rust`.
 
+use std::borrow::Cow;
+
 use manifold_rust::manifold::Manifold;
 use manifold_rust::types::MeshGL64;
 
@@ -8,93 +10,114 @@ use super::{Bounds, Mesh, Pose, Profile, Solid, Vec3, outline, sweep};
 
 /// Points are rounded to this grid (m), so that faces meant to be flush are so after a turn too.
 const GRID: f64 = 1.0 / (1u64 << 32) as f64;
-/// Numbers for each vertex: its position, then its normal.
-const STRIDE: usize = 6;
+/// A feature whose box is less than this share of the whole's is weighed roughly.
+const SMALL_SHARE: f64 = 0.01;
 
+/// The normals are meaningless if `detail` is for weighing.
 pub fn mesh(solid: &Solid, detail: Detail) -> Mesh {
-    build(solid, &Pose::IDENTITY, detail).into_mesh()
+    let mesher = Mesher {
+        detail,
+        small: SMALL_SHARE * solid.bounds().size().element_product(),
+    };
+    mesher.build(solid, &Pose::IDENTITY).into_mesh()
+}
+
+pub fn snapped(point: Vec3) -> Vec3 {
+    (point / GRID).round() * GRID
 }
 
 /// A surface in the form it was last needed in, to save converting it back and forth.
 enum Surface {
     Plain(Mesh),
-    Boolean(Manifold),
+    Boolean(Box<Manifold>),
 }
 
-fn build(solid: &Solid, pose: &Pose, detail: Detail) -> Surface {
-    let child = |solid| build(solid, pose, detail);
-    let mesh = match solid {
-        Solid::Box { min, max } => {
-            let base = Profile::trusted(vec![outline::rectangle(min.truncate(), max.truncate())]);
-            sweep::prism(&base, (min.z, max.z), detail)
-        }
-        Solid::Sphere { radius } => sweep::lathe(&Profile::half_disc(*radius), detail),
-        Solid::Revolve(profile) => sweep::lathe(profile, detail),
-        Solid::Extrude { profile, span } => sweep::prism(profile, *span, detail),
-        Solid::Mesh(mesh) => Mesh::clone(mesh),
-        Solid::Union(solids) => return union(solids, pose, detail),
-        Solid::Cut(a, b) => {
-            return child(a)
-                .combine(child(b), Manifold::difference)
-                .unwrap_or_else(|(a, _)| a);
-        }
-        Solid::Intersect(a, b) => {
-            return child(a)
-                .combine(child(b), Manifold::intersection)
-                .unwrap_or_else(|(a, _)| a);
-        }
-        Solid::Placed { pose: inner, solid } => return build(solid, &(*pose * *inner), detail),
-    };
-    Surface::Plain(mesh.placed(pose))
+type Boolean = fn(&Manifold, &Manifold) -> Manifold;
+
+struct Mesher {
+    detail: Detail,
+    /// The volume of the box round a small feature.
+    small: f64,
 }
 
-/// Halves the list, so that the work grows as n log n; halves that lie apart need no boolean.
-fn union(solids: &[Solid], pose: &Pose, detail: Detail) -> Surface {
-    let (first, second) = match solids {
-        [] => return Surface::Plain(Mesh::default()),
-        [only] => return build(only, pose, detail),
-        _ => solids.split_at(solids.len() / 2),
-    };
-    let boxes = |solids: &[Solid]| solids.iter().map(Solid::bounds).collect::<Vec<Bounds>>();
-    let (first_boxes, second_boxes) = (boxes(first), boxes(second));
-    // The margin covers the swell of equal-area polygons.
-    let near = |a: &Bounds, b: &Bounds| a.distance(b) < 1e-3 * (a.size() + b.size()).length();
-    let meet = first_boxes
-        .iter()
-        .any(|a| second_boxes.iter().any(|b| near(a, b)));
-    let (a, b) = (union(first, pose, detail), union(second, pose, detail));
-    let joined = if meet {
-        a.combine(b, Manifold::union)
-    } else {
-        Err((a, b))
-    };
-    joined.unwrap_or_else(|(a, b)| {
-        let mut both = a.into_mesh();
-        both.append(&b.into_mesh());
-        Surface::Plain(both)
-    })
+impl Mesher {
+    fn build(&self, solid: &Solid, pose: &Pose) -> Surface {
+        let boolean = |a, b, boolean| {
+            self.combine(self.build(a, pose), self.build(b, pose), boolean)
+                .unwrap_or_else(|[a, _]| a)
+        };
+        let detail = || {
+            let is_rough =
+                self.detail.keeps_area() && solid.bounds().size().element_product() < self.small;
+            if is_rough {
+                Detail::WeighRoughly
+            } else {
+                self.detail
+            }
+        };
+        let mesh = match solid {
+            Solid::Box { min, max } => {
+                let base =
+                    Profile::trusted(vec![outline::rectangle(min.truncate(), max.truncate())]);
+                sweep::prism(&base, (min.z, max.z), self.detail)
+            }
+            Solid::Sphere { radius } => sweep::lathe(&Profile::half_disc(*radius), detail()),
+            Solid::Revolve(profile) => sweep::lathe(profile, detail()),
+            Solid::Extrude { profile, span } => sweep::prism(profile, *span, detail()),
+            Solid::Mesh(mesh) | Solid::Toothed { mesh, .. } => Mesh::clone(mesh),
+            Solid::Union(solids) => return self.union(solids, pose),
+            Solid::Cut(a, b) => return boolean(a, b, Manifold::difference),
+            Solid::Intersect(a, b) => return boolean(a, b, Manifold::intersection),
+            Solid::Placed { pose: inner, solid } => return self.build(solid, &(*pose * *inner)),
+        };
+        Surface::Plain(mesh.placed(pose))
+    }
+
+    /// Halves the list, so that the work grows as n log n; halves that lie apart need no boolean.
+    fn union(&self, solids: &[Solid], pose: &Pose) -> Surface {
+        let halves: [&[Solid]; 2] = match solids {
+            [] => return Surface::Plain(Mesh::default()),
+            [only] => return self.build(only, pose),
+            _ => solids.split_at(solids.len() / 2).into(),
+        };
+        let [first, second] = halves.map(|half| half.iter().map(Solid::bounds).collect::<Vec<_>>());
+        // The margin covers the swell of equal-area polygons.
+        let near =
+            |a: &Bounds, b: &Bounds| a.distance(b) < 0.012 * (a.size() + b.size()).max_element();
+        let meet = first.iter().any(|a| second.iter().any(|b| near(a, b)));
+        let [a, b] = halves.map(|half| self.union(half, pose));
+        let joined = if meet {
+            self.combine(a, b, Manifold::union)
+        } else {
+            Err([a, b])
+        };
+        joined.unwrap_or_else(|[a, b]| {
+            let mut both = a.into_mesh();
+            both.append(&b.into_mesh());
+            Surface::Plain(both)
+        })
+    }
+
+    /// Hands both back if either is not closed, which only a mesh file can cause.
+    fn combine(&self, a: Surface, b: Surface, boolean: Boolean) -> Result<Surface, [Surface; 2]> {
+        let result = self
+            .manifold(&a)
+            .zip(self.manifold(&b))
+            .map(|(a, b)| boolean(&a, &b));
+        result
+            .map(|manifold| Surface::Boolean(Box::new(manifold)))
+            .ok_or([a, b])
+    }
+
+    fn manifold<'a>(&self, surface: &'a Surface) -> Option<Cow<'a, Manifold>> {
+        match surface {
+            Surface::Plain(mesh) => to_manifold(mesh, !self.detail.keeps_area()).map(Cow::Owned),
+            Surface::Boolean(manifold) => Some(Cow::Borrowed(manifold)),
+        }
+    }
 }
 
 impl Surface {
-    /// Hands both back if either is not closed, which only a mesh file can cause.
-    fn combine(
-        self,
-        other: Self,
-        boolean: fn(&Manifold, &Manifold) -> Manifold,
-    ) -> Result<Self, (Self, Self)> {
-        match (self.as_manifold(), other.as_manifold()) {
-            (Some(a), Some(b)) => Ok(Self::Boolean(boolean(&a, &b))),
-            _ => Err((self, other)),
-        }
-    }
-
-    fn as_manifold(&self) -> Option<Manifold> {
-        match self {
-            Self::Plain(mesh) => to_manifold(mesh),
-            Self::Boolean(manifold) => Some(manifold.clone()),
-        }
-    }
-
     fn into_mesh(self) -> Mesh {
         match self {
             Self::Plain(mesh) => mesh,
@@ -103,15 +126,16 @@ impl Surface {
     }
 }
 
-fn to_manifold(mesh: &Mesh) -> Option<Manifold> {
+/// Normals ride along as three more numbers on each vertex, and come through a boolean interpolated.
+fn to_manifold(mesh: &Mesh, with_normals: bool) -> Option<Manifold> {
     let mut data = MeshGL64 {
-        num_prop: STRIDE as u64,
+        num_prop: if with_normals { 6 } else { 3 },
         ..Default::default()
     };
     for (position, normal) in mesh.positions.iter().zip(&mesh.normals) {
+        data.vert_properties.extend(snapped(*position).to_array());
         data.vert_properties
-            .extend(((*position / GRID).round() * GRID).to_array());
-        data.vert_properties.extend(normal.to_array());
+            .extend(normal.to_array().iter().filter(|_| with_normals));
     }
     data.tri_verts = mesh
         .triangles
@@ -135,14 +159,12 @@ fn to_manifold(mesh: &Mesh) -> Option<Manifold> {
 fn from_manifold(manifold: &Manifold) -> Mesh {
     let data = manifold.get_mesh_gl64(-1);
     let mut mesh = Mesh::default();
-    if data.num_prop as usize != STRIDE {
-        return mesh;
-    }
-    for vertex in data.vert_properties.chunks_exact(STRIDE) {
-        mesh.push_vertex(
-            Vec3::from_slice(vertex),
-            Vec3::from_slice(&vertex[3..]).normalize_or(Vec3::Z),
-        );
+    for vertex in data
+        .vert_properties
+        .chunks_exact(data.num_prop.max(3) as usize)
+    {
+        let normal = vertex.get(3..6).map_or(Vec3::Z, Vec3::from_slice);
+        mesh.push_vertex(Vec3::from_slice(vertex), normal.normalize_or(Vec3::Z));
     }
     mesh.triangles = data
         .tri_verts

@@ -6,7 +6,7 @@ use std::ops::{Add, AddAssign};
 
 use super::outline::{Outline, sides};
 use super::profile::Detail;
-use super::{Mat3, Mesh, Pose, Solid, Vec2, Vec3, csg};
+use super::{Mat3, Mesh, Pose, Solid, Vec2, Vec3, csg, merge};
 
 /// The mass properties of a rigid body.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -111,6 +111,23 @@ fn inertia_from(second: Mat3) -> Mat3 {
 /// The mass properties at a density of 1 kg/m³.
 pub fn of(solid: &Solid) -> Mass {
     match solid {
+        Solid::Placed { pose, solid } => of(solid).placed(pose),
+        Solid::Union(_) | Solid::Cut(..) | Solid::Intersect(..) => {
+            let plain = solid.without_teeth(Detail::Weigh);
+            // Fine arcs cost nothing in closed form, but would make a large mesh.
+            let detail = if merge::common_axis(&plain).is_some() {
+                Detail::Measure
+            } else {
+                Detail::Weigh
+            };
+            of_merged(&merge::flat_booleans(&plain, detail))
+        }
+        _ => of_merged(solid),
+    }
+}
+
+fn of_merged(solid: &Solid) -> Mass {
+    match solid {
         Solid::Box { min, max } => {
             let size = *max - *min;
             let mass = size.element_product();
@@ -131,8 +148,8 @@ pub fn of(solid: &Solid) -> Mass {
         }
         Solid::Revolve(profile) => revolved(&profile.outline(Detail::Measure)),
         Solid::Extrude { profile, span } => extruded(&profile.outline(Detail::Measure), *span),
-        Solid::Mesh(mesh) => enclosed(mesh),
-        Solid::Placed { pose, solid } => of(solid).placed(pose),
+        Solid::Mesh(mesh) | Solid::Toothed { mesh, .. } => enclosed(mesh),
+        Solid::Placed { pose, solid } => of_merged(solid).placed(pose),
         Solid::Union(solids) => clusters(solids).into_iter().map(of_cluster).sum(),
         Solid::Cut(..) | Solid::Intersect(..) => enclosed(&csg::mesh(solid, Detail::Weigh)),
     }
@@ -140,7 +157,7 @@ pub fn of(solid: &Solid) -> Mass {
 
 fn of_cluster(solids: Vec<&Solid>) -> Mass {
     match solids[..] {
-        [only] => of(only),
+        [only] => of_merged(only),
         _ => enclosed(&csg::mesh(
             &Solid::Union(solids.into_iter().cloned().collect()),
             Detail::Weigh,
@@ -197,7 +214,7 @@ fn revolved(region: &Outline) -> Mass {
     )
 }
 
-pub(super) fn extruded(region: &Outline, (bottom, top): (f64, f64)) -> Mass {
+fn extruded(region: &Outline, (bottom, top): (f64, f64)) -> Mass {
     let length = top - bottom;
     let bar = |i, j| length * moment(region, i, j);
     let (volume, product) = (bar(0, 0), bar(1, 1));

@@ -5,6 +5,7 @@
 
 mod bounds;
 mod csg;
+mod import;
 mod mass;
 mod merge;
 mod mesh;
@@ -13,20 +14,24 @@ mod pieces;
 mod polytope;
 mod profile;
 mod section;
+mod shading;
 mod shape;
 mod slice;
 mod solid;
 mod sweep;
+mod teeth;
 #[cfg(test)]
 mod tests;
 
 pub use bounds::Bounds;
+pub use import::MeshFormat;
 pub use mass::Mass;
 pub use mesh::Mesh;
 pub use profile::{Corner, Profile};
 pub use rapier3d_f64::parry::math::{Mat3, Pose3 as Pose, Rot3 as Rotation, Vec2, Vec3};
 pub use shape::Shape;
 pub use solid::Solid;
+pub use teeth::{Gearing, sprocket};
 
 /// Lengths below this (m) are rounding noise.
 const NOISE: f64 = 1e-10;

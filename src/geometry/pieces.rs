@@ -12,10 +12,12 @@ use rapier3d_f64::parry::shape::SharedShape;
 use super::outline::{self, sides};
 use super::polytope::{Plane, Polytope};
 use super::profile::Detail;
-use super::{Bounds, NOISE, Pose, Profile, Rotation, Solid, Vec2, Vec3, sweep};
+use super::{Bounds, Mesh, NOISE, Pose, Profile, Rotation, Solid, Vec2, Vec3, csg, sweep};
 
 /// Offcuts thinner than this (m) are dropped.
 const SLIVER: f64 = 1e-6;
+/// Queries on a hull try all its corners, so a finer mesh is quicker as triangles in a tree.
+const MAX_HULL_TRIANGLES: usize = 600;
 
 /// Which side of a round surface its facets lie on.
 #[derive(Clone, Copy, PartialEq)]
@@ -154,15 +156,56 @@ pub fn of(solid: &Solid) -> Vec<(Pose, SharedShape)> {
             .into_iter()
             .map(|(inner, shape)| (*pose * inner, shape))
             .collect(),
-        Solid::Mesh(mesh) => mesh
-            .facets()
-            .map(|[a, b, c]| (Pose::IDENTITY, SharedShape::triangle(a, b, c)))
-            .collect(),
+        Solid::Mesh(mesh) => of_mesh(mesh),
+        _ if has_mesh(solid) => of_mesh(&csg::mesh(solid, Detail::Collide)),
         _ => cells(solid, Fit::Inside)
             .iter()
             .filter_map(Cell::collider)
             .collect(),
     }
+}
+
+fn has_mesh(solid: &Solid) -> bool {
+    matches!(solid, Solid::Mesh(_) | Solid::Toothed { .. })
+        || solid.children().into_iter().any(has_mesh)
+}
+
+/// One hull if the mesh is convex, and otherwise its triangles, which keep every cavity exactly.
+fn of_mesh(mesh: &Mesh) -> Vec<(Pose, SharedShape)> {
+    let bounds = mesh.bounds();
+    // Files hold single precision.
+    let tolerance = 1e-6 * bounds.size().length();
+    let normal = |[a, b, c]: &[Vec3; 3]| (*b - *a).cross(*c - *a);
+    let facets = || {
+        mesh.facets()
+            .filter(|facet| normal(facet).length() > SLIVER * SLIVER)
+    };
+    let has_all_behind = |facet: [Vec3; 3]| {
+        let plane = Plane::through(facet[0], normal(&facet));
+        mesh.positions
+            .iter()
+            .all(|&point| plane.height(point) < tolerance)
+    };
+    if mesh.triangles.len() <= MAX_HULL_TRIANGLES
+        && mesh.volume() > 1e-6 * bounds.size().max_element().powi(3)
+        && facets().all(has_all_behind)
+        && mesh.is_closed()
+        && let Some(hull) = centred_hull(&mesh.positions)
+    {
+        return vec![hull];
+    }
+    facets()
+        .map(|[a, b, c]| (Pose::IDENTITY, SharedShape::triangle(a, b, c)))
+        .collect()
+}
+
+fn centred_hull(points: &[Vec3]) -> Option<(Pose, SharedShape)> {
+    let centre = Bounds::around(points.iter().copied()).centre();
+    let points: Vec<Vec3> = points.iter().map(|point| *point - centre).collect();
+    Some((
+        Pose::from_translation(centre),
+        SharedShape::convex_hull(&points)?,
+    ))
 }
 
 fn hull(polytope: &Polytope) -> Option<(Pose, SharedShape)> {
@@ -176,15 +219,7 @@ fn hull(polytope: &Polytope) -> Option<(Pose, SharedShape)> {
     {
         return Some(cuboid(bounds));
     }
-    let corners: Vec<Vec3> = polytope
-        .corners()
-        .into_iter()
-        .map(|corner| corner - bounds.centre())
-        .collect();
-    Some((
-        Pose::from_translation(bounds.centre()),
-        SharedShape::convex_hull(&corners)?,
-    ))
+    centred_hull(&polytope.corners())
 }
 
 fn cuboid(bounds: Bounds) -> (Pose, SharedShape) {
@@ -198,7 +233,8 @@ fn cuboid(bounds: Bounds) -> (Pose, SharedShape) {
 fn cells(solid: &Solid, fit: Fit) -> Vec<Cell> {
     let bounds = solid.bounds();
     match solid {
-        Solid::Box { .. } | Solid::Mesh(_) => {
+        Solid::Mesh(_) | Solid::Toothed { .. } => unreachable!("meshes are dealt with whole"),
+        Solid::Box { .. } => {
             vec![Cell::lazy(bounds, Some(cuboid(bounds)), move || {
                 Some(Polytope::cuboid(bounds))
             })]

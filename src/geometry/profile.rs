@@ -18,10 +18,16 @@ pub enum Detail {
     Draw,
     /// For volumes: circles become polygons of equal area.
     Weigh,
+    /// The same, for a feature too small to matter much.
+    WeighRoughly,
     Measure,
 }
 
 impl Detail {
+    pub fn keeps_area(self) -> bool {
+        matches!(self, Self::Weigh | Self::WeighRoughly)
+    }
+
     /// Chords in a full circle; a multiple of four, so that the quadrant points are exact.
     pub fn segments(self, radius: f64) -> usize {
         let for_sag = |sag: f64, least: usize, most: usize| {
@@ -34,6 +40,7 @@ impl Detail {
             Self::Draw if radius < 0.15 => 40,
             Self::Draw => 64,
             Self::Weigh => 48,
+            Self::WeighRoughly => 12,
             Self::Measure => for_sag(1e-6, 64, 360),
         }
     }
@@ -97,6 +104,17 @@ impl Profile {
         Ok(Self {
             loops: vec![corners],
         })
+    }
+
+    /// The mirror image in the first axis.
+    pub fn upside_down(mut self) -> Self {
+        for corners in &mut self.loops {
+            corners
+                .iter_mut()
+                .for_each(|corner| corner.point.y = -corner.point.y);
+            corners.reverse();
+        }
+        self
     }
 
     /// From loops already known to be sound.
@@ -169,7 +187,7 @@ fn rim(corners: &[Corner], detail: Detail) -> Vec<RimPoint> {
             .ceil()
             .max(1.0);
         // Inner points stand out by two thirds of the sag, which is the area that chords lose.
-        let swell = if detail == Detail::Weigh && steps > 1.0 {
+        let swell = if detail.keeps_area() && steps > 1.0 {
             1.0 + (turn / steps).powi(2) / 12.0 * steps / (steps - 1.0)
         } else {
             1.0

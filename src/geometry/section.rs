@@ -35,7 +35,7 @@ fn cut(solid: &Solid, plane: &Pose) -> Outline {
             outline::tidy(vec![ring(centre.truncate(), radius)])
         }
         Solid::Revolve(profile) => revolved(profile, plane),
-        Solid::Mesh(mesh) => mesh.slice(plane),
+        Solid::Mesh(mesh) | Solid::Toothed { mesh, .. } => mesh.slice(plane),
         Solid::Union(solids) => {
             outline::union(&solids.iter().flat_map(|solid| cut(solid, plane)).collect())
         }

@@ -37,16 +37,14 @@ impl Shape {
 
     /// The surface, for drawing.
     pub fn mesh(&self) -> &Arc<Mesh> {
-        self.mesh.get_or_init(|| match &self.solid {
-            Solid::Mesh(mesh) => Arc::clone(mesh),
-            solid => Arc::new(csg::mesh(solid, Detail::Draw).outlined()),
-        })
+        self.mesh
+            .get_or_init(|| Arc::new(csg::mesh(&self.solid, Detail::Draw).outlined()))
     }
 
     pub fn mass_properties(&self, density: f64) -> Mass {
         let unit = self
             .mass_at_unit_density
-            .get_or_init(|| mass::of(&merge::flat_booleans(&self.solid, Detail::Measure)));
+            .get_or_init(|| mass::of(&self.solid));
         unit.with_mass(unit.mass * density)
     }
 
@@ -61,13 +59,17 @@ impl Shape {
     ///
     /// Facets of round surfaces lie inside the true solid, so they never close a clearance.
     pub fn convex_pieces(&self) -> &[(Pose, SharedShape)] {
-        self.pieces
-            .get_or_init(|| pieces::of(&merge::flat_booleans(&self.solid, Detail::Collide)))
+        self.pieces.get_or_init(|| {
+            pieces::of(&merge::flat_booleans(
+                &self.solid.without_teeth(Detail::Collide),
+                Detail::Collide,
+            ))
+        })
     }
 
-    /// A frame about whose z axis the shape can turn without changing, if it has one.
+    /// A frame about whose z axis the shape can turn without changing what it hits, if it has one.
     pub fn axis_of_symmetry(&self) -> Option<Pose> {
-        merge::common_axis(&self.solid)
+        merge::common_axis(&self.solid.without_teeth(Detail::Collide))
     }
 }
 

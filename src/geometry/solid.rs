@@ -27,6 +27,13 @@ pub enum Solid {
         span: (f64, f64),
     },
     Mesh(Arc<Mesh>),
+    /// A wheel that is drawn with its teeth, collides as its blank, and in a boolean is weighed as
+    /// the plain wheel of equal volume.
+    Toothed {
+        mesh: Arc<Mesh>,
+        blank: Box<Solid>,
+        equal: Box<Solid>,
+    },
     Union(Vec<Solid>),
     /// The first, less the second.
     Cut(Box<Solid>, Box<Solid>),
@@ -104,7 +111,7 @@ impl Solid {
                 let (low, high) = profile.extent();
                 (low.extend(span.0), high.extend(span.1))
             }
-            Self::Mesh(mesh) => return mesh.bounds(),
+            Self::Mesh(mesh) | Self::Toothed { mesh, .. } => return mesh.bounds(),
             Self::Union(solids) => {
                 return solids
                     .iter()
@@ -125,6 +132,20 @@ impl Solid {
             Self::Cut(a, b) | Self::Intersect(a, b) => vec![a, b],
             Self::Placed { solid, .. } => vec![solid],
             _ => Vec::new(),
+        }
+    }
+
+    /// The same solid with each toothed wheel replaced by its plain one for colliding or weighing.
+    pub(super) fn without_teeth(&self, detail: Detail) -> Self {
+        let plain = |solid: &Self| solid.without_teeth(detail);
+        match self {
+            Self::Toothed { equal, .. } if detail.keeps_area() => Self::clone(equal),
+            Self::Toothed { blank, .. } => Self::clone(blank),
+            Self::Union(solids) => Self::Union(solids.iter().map(plain).collect()),
+            Self::Cut(a, b) => plain(a).cut(plain(b)),
+            Self::Intersect(a, b) => plain(a).within(plain(b)),
+            Self::Placed { pose, solid } => plain(solid).placed(*pose),
+            other => other.clone(),
         }
     }
 
@@ -208,7 +229,7 @@ impl Solid {
                     (span.0..=span.1).contains(&p.z) && outline::contains(&region, p.truncate())
                 })
             }
-            Self::Mesh(mesh) => each(&|p| mesh.encloses(p)),
+            Self::Mesh(mesh) | Self::Toothed { mesh, .. } => each(&|p| mesh.encloses(p)),
             Self::Union(solids) => solids.iter().fold(vec![false; points.len()], |all, solid| {
                 both(all, solid.holds(points), |a, b| a || b)
             }),

@@ -103,7 +103,7 @@ fn side_normals(from: RimPoint, to: RimPoint) -> [Vec2; 2] {
 pub fn lathe(profile: &Profile, detail: Detail) -> Mesh {
     let segments = detail.segments(profile.extent().1.x);
     let step = TAU / segments as f64;
-    let swell = if detail == Detail::Weigh {
+    let swell = if detail.keeps_area() {
         (step / step.sin()).sqrt()
     } else {
         1.0

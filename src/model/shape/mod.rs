@@ -1,6 +1,10 @@
 //! Reads the shapes of a scene into solids.
 
+mod file;
+#[cfg(test)]
+mod tests;
 mod values;
+mod wheels;
 
 use values::Ruler;
 pub use values::{read_direction, read_placement, read_point};
@@ -22,9 +26,14 @@ const SPHERE: Kind = shape_kind!("Sphere": "radius");
 const REVOLVE: Kind = shape_kind!("Revolve": "profile", "axis");
 const EXTRUDE: Kind = shape_kind!("Extrude": "profile", "span", "axis");
 const GROUP: Kind = shape_kind!("Group": "shapes");
+const GEAR: Kind = shape_kind!("Gear": "teeth", "module", "span", "helix", "pressure_angle", "bore", "axis");
+const BEVEL_GEAR: Kind =
+    shape_kind!("BevelGear": "teeth", "module", "face", "cone", "spiral", "pressure_angle", "bore", "axis");
+const SPROCKET: Kind = shape_kind!("Sprocket": "teeth", "pitch", "roller", "span", "bore", "axis");
+const MESH: Kind = shape_kind!("Mesh": "file", "up", "scale");
 
 /// Every kind of shape.
-pub const KINDS: &[&Kind] = &[&BOX, &CYLINDER, &SPHERE, &REVOLVE, &EXTRUDE, &GROUP];
+pub const KINDS: &[&Kind] = &[&BOX, &CYLINDER, &SPHERE, &REVOLVE, &EXTRUDE, &GROUP, &GEAR, &BEVEL_GEAR, &SPROCKET, &MESH];
 
 /// Reads a shape, or a list of shapes as their union.
 pub fn read_solid(scene: &Scene, node: &Node, warnings: &mut Vec<Error>) -> Result<Solid> {
@@ -92,36 +101,29 @@ fn read_bare(ruler: Ruler, kind: &str, node: &Node, warnings: &mut Vec<Error>) -
         "Sphere" => Ok(Solid::Sphere {
             radius: ruler.length(node.need("radius")?)?,
         }),
-        "Revolve" => Ok(Solid::Revolve(read_profile(
-            ruler,
-            node.need("profile")?,
-            Vec2::ONE,
-        )?)),
+        "Revolve" => Ok(Solid::Revolve(read_profile(ruler, node.need("profile")?)?)),
         "Extrude" => {
             // The second coordinate runs along +y or +z, even where the axis' frame has it reversed.
             let second = read_axis(ruler.scene, node)?.rotation * Vec3::Y;
-            let sense = if second.z.abs() > 1e-9 {
-                second.z
-            } else {
-                second.y
-            }
-            .signum();
-            let profile = read_profile(ruler, node.need("profile")?, Vec2::new(1.0, sense))?;
-            Ok(Solid::Extrude {
-                profile,
-                span: span("span")?,
-            })
+            let is_reversed = if second.z.abs() > 1e-9 { second.z } else { second.y } < 0.0;
+            let profile = read_profile(ruler, node.need("profile")?)?;
+            let profile = if is_reversed { profile.upside_down() } else { profile };
+            Ok(Solid::Extrude { profile, span: span("span")? })
         }
+        "Gear" => wheels::read_gear(ruler, node),
+        "BevelGear" => wheels::read_bevel_gear(ruler, node),
+        "Sprocket" => wheels::read_sprocket(ruler, node),
+        "Mesh" => file::read(ruler, node, warnings),
         _ => read(ruler, node.need("shapes")?, warnings),
     }
 }
 
-fn read_profile(ruler: Ruler, node: &Node, sense: Vec2) -> Result<Profile> {
+fn read_profile(ruler: Ruler, node: &Node) -> Result<Profile> {
     let corner = |point: &Node| match ruler.lengths(point)?[..] {
-        [a, b] => Ok(Corner::from(Vec2::new(a, b) * sense)),
+        [a, b] => Ok(Corner::from(Vec2::new(a, b))),
         [_, _, fillet] if fillet < 0.0 => Err(point.error("a fillet radius cannot be negative")),
         [a, b, fillet] => Ok(Corner {
-            point: Vec2::new(a, b) * sense,
+            point: Vec2::new(a, b),
             fillet,
         }),
         _ => Err(point.error("expected a profile point: (a, b), or (a, b, fillet radius)")),

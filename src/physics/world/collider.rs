@@ -5,18 +5,13 @@ use std::sync::{Arc, OnceLock};
 use rapier3d_f64::parry::shape::SharedShape;
 
 use super::Obstacle;
-use super::motion::Ball;
+use super::envelope::Envelope;
 use crate::geometry::{Bounds, Pose, Shape, Vec3};
 
-/// An obstacle in a frame of its own, whose z is its axis if it is round.
+/// An obstacle in the frame of its envelope.
 pub struct Collider {
-    pub body: usize,
-    pub body_from_collider: Pose,
+    pub envelope: Envelope,
     pub friction: f64,
-    /// Whether turning about z leaves it unchanged.
-    pub is_round: bool,
-    pub bounds: Bounds,
-    pub ball: Ball,
     shape: Arc<Shape>,
     collider_from_part: Pose,
     /// Built when something first comes near.
@@ -48,12 +43,8 @@ impl Collider {
         let (min, max) = obstacle.shape.bounds();
         let bounds = Bounds { min, max }.placed(&part_from_collider.inverse());
         Self {
-            body: obstacle.body,
-            body_from_collider: obstacle.body_from_part * part_from_collider,
+            envelope: Envelope::new(obstacle.body, obstacle.body_from_part * part_from_collider, axis.is_some(), bounds),
             friction: obstacle.friction,
-            is_round: axis.is_some(),
-            bounds,
-            ball: bounds.into(),
             shape: obstacle.shape,
             collider_from_part: part_from_collider.inverse(),
             tree: OnceLock::new(),
@@ -82,21 +73,6 @@ impl Collider {
             .as_ref()
     }
 
-    pub fn pose(&self, world_from_bodies: &[Pose]) -> Pose {
-        world_from_bodies[self.body] * self.body_from_collider
-    }
-
-    /// The middle one of its three dimensions: the width of a rod, the breadth of a plate.
-    pub fn breadth(&self) -> f64 {
-        let size = self.bounds.size();
-        size.element_sum() - size.max_element() - size.min_element()
-    }
-
-    /// A distance that the two are at least apart, from their boxes alone.
-    pub fn box_distance(&self, other: &Self, own_from_other: &Pose) -> f64 {
-        self.bounds.distance(&other.bounds.placed(own_from_other))
-    }
-
     /// Whether `test` holds for any piece whose box is within `reach` of `region`.
     pub fn any_piece_near(
         &self,
@@ -104,7 +80,7 @@ impl Collider {
         reach: f64,
         mut test: impl FnMut(usize) -> bool,
     ) -> bool {
-        if self.bounds.distance(region) > reach {
+        if self.envelope.bounds.distance(region) > reach {
             return false;
         }
         let tree = self.tree();
@@ -130,7 +106,7 @@ impl Collider {
         mut reach: f64,
         mut visit: impl FnMut([usize; 2]) -> f64,
     ) -> f64 {
-        let apart = self.box_distance(other, own_from_other);
+        let apart = self.envelope.distance(&other.envelope, own_from_other);
         if apart > reach {
             return apart;
         }

@@ -181,7 +181,7 @@ impl LooseWorld {
             watch
                 .parts_of(loose.body)
                 .iter()
-                .map(|&part| watch.colliders[part].breadth())
+                .map(|&part| watch.colliders[part].envelope.breadth())
                 .fold(0.0, f64::max)
         };
         (STRIDE * self.bodies.iter().map(breadth).fold(f64::MAX, f64::min)).clamp(2.0 * SKIN, 1e-3)
@@ -199,13 +199,13 @@ impl LooseWorld {
             let is_elsewhere = |parts: &[usize; 2]| {
                 parts
                     .iter()
-                    .all(|&part| watch.colliders[part].body != loose.body)
+                    .all(|&part| watch.colliders[part].envelope.body != loose.body)
             };
             self.hits.retain(is_elsewhere);
             self.overlaps.0.retain(|parts, _| is_elsewhere(parts));
             for &part in watch.parts_of(loose.body) {
                 for other in (0..watch.colliders.len())
-                    .filter(|&other| watch.colliders[other].body != loose.body)
+                    .filter(|&other| watch.colliders[other].envelope.body != loose.body)
                 {
                     let depth = depth(watch, [part, other], poses);
                     if depth > 0.0 {
@@ -266,7 +266,7 @@ impl LooseWorld {
                 for &part in &body.parts {
                     let collider = &watch.colliders[part];
                     let region =
-                        bounds.placed(&collider.body_from_collider.inv_mul(&other_from_own));
+                        bounds.placed(&collider.envelope.body_from_own.inv_mul(&other_from_own));
                     if !collider.any_piece_near(&region, reach, |_| true) {
                         continue;
                     }
@@ -286,7 +286,7 @@ impl LooseWorld {
 
 fn depth(watch: &Watch, parts: [usize; 2], poses: &[Pose]) -> f64 {
     let [a, b] = parts.map(|part| &watch.colliders[part]);
-    overlap([a, b], a.pose(poses).inv_mul(&b.pose(poses)))
+    overlap([a, b], a.envelope.pose_of(&b.envelope, poses))
 }
 
 fn between(from: &Pose, to: &Pose, share: f64) -> Pose {

@@ -2,7 +2,9 @@
 
 mod alarms;
 mod collider;
+mod clusters;
 mod convex;
+mod envelope;
 mod loose;
 mod motion;
 mod pair;

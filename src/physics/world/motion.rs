@@ -58,12 +58,3 @@ impl Motion {
         Pose::from_parts(centre - rotation * ball.centre, rotation)
     }
 }
-
-/// The part of a rotation that is about z.
-pub fn twist(rotation: Rotation) -> Rotation {
-    let length = (rotation.z * rotation.z + rotation.w * rotation.w).sqrt();
-    if length < 1e-9 {
-        return Rotation::IDENTITY;
-    }
-    Rotation::from_xyzw(0.0, 0.0, rotation.z / length, rotation.w / length)
-}

@@ -6,10 +6,10 @@
 
 use super::collider::Collider;
 use super::convex::Separation;
-use super::motion::{Motion, twist};
+use super::motion::Motion;
 use super::touches::{Meeting, Patch};
 use super::{SKIN, STEPS_AHEAD};
-use crate::geometry::{Pose, Rotation, Vec3};
+use crate::geometry::{Pose,  Vec3};
 
 /// How far a survey looks beyond what it must, as a share of the narrower part's breadth.
 const LOOKOUT: f64 = 0.1;
@@ -28,9 +28,11 @@ pub struct PairState {
     /// `first_from_second` at the last survey.
     surveyed: Pose,
     horizon: f64,
+    /// The narrowest first.
     divides: Vec<Divide>,
-    /// In the first part's frame.
+    /// In the first part's frame, as it lay when `first_from_second` was `patched`.
     pub patches: Vec<Patch>,
+    pub patched: Pose,
 }
 
 /// What a look at a pair found.
@@ -46,7 +48,7 @@ impl PairState {
         surveyed: Pose::IDENTITY,
         horizon: f64::NEG_INFINITY,
         divides: Vec::new(),
-        patches: Vec::new(),
+        patches: Vec::new(), patched: Pose::IDENTITY,
     };
 
     /// Finds the patches, and the exact distance if it is below `wanted`.
@@ -58,18 +60,18 @@ impl PairState {
         before: &Pose,
         wanted: f64,
     ) -> Finding {
-        let ball = parts[1].ball;
-        let (spin, pose) = unspun(parts, now, &self.surveyed);
-        let step = Motion::between(&unspun(parts, before, &pose).1, &pose, ball);
-        let meeting = Meeting {
-            parts,
-            first_from_second: pose,
-            step,
-        };
-        let margin = SKIN + STEPS_AHEAD * step.reach();
-        let lookout = LOOKOUT * parts[0].breadth().min(parts[1].breadth());
+        let [first, second] = parts.map(|part| &part.envelope);
+        let (spin, pose) = first.unspun(second, now, &self.surveyed);
+        let step = Motion::between(&first.unspun(second, before, &pose).1, &pose, second.ball);
+        let mut drift = Motion::between(&self.surveyed, &pose, second.ball);
+        self.patches.clear();
+        if let Some(bound) = self.clear_by(wanted, &drift, &step) {
+            return Finding { bound, nearest: None };
+        }
 
-        let mut drift = Motion::between(&self.surveyed, &pose, ball);
+        let meeting = Meeting { parts, first_from_second: pose, step };
+        let margin = SKIN + STEPS_AHEAD * step.reach();
+        let lookout = LOOKOUT * first.breadth().min(second.breadth());
         let is_doubtful = |divide: &Divide, drift: &Motion| {
             divide.gap - drift.approach(divide.normal) < wanted.max(meeting.margin(divide.normal))
         };
@@ -100,6 +102,7 @@ impl PairState {
             }
         }
 
+        self.divides.sort_by(|a, b| a.gap.total_cmp(&b.gap));
         let gaps = self
             .divides
             .iter()
@@ -111,22 +114,37 @@ impl PairState {
             .filter(|found| found.gap < wanted)
             .min_by(|a, b| a.gap.total_cmp(&b.gap));
 
-        self.patches.clear();
         measured.retain(|(_, found)| found.gap < meeting.margin(found.normal));
         if !measured.is_empty() {
             self.patches = meeting.patches(&measured);
-        }
-        for patch in &mut self.patches {
-            patch.normal = spin * patch.normal;
-            patch
-                .spots
-                .iter_mut()
-                .for_each(|spot| spot.point = spin * spot.point);
+ self.patched = pose;
         }
         Finding {
             bound,
             nearest: nearest.map(|found| (found.gap, found.points.map(|point| spin * point))),
         }
+    }
+
+    /// The usual case, done quickly: a bound on the distance, if it shows that nothing needs measuring.
+    fn clear_by(&self, wanted: f64, drift: &Motion, step: &Motion) -> Option<f64> {
+        let (sweep, reach, step_sweep) = (drift.sweep.length(), drift.reach(), step.sweep.length());
+        let needed = |approach: f64| wanted.max(SKIN).max(SKIN + STEPS_AHEAD * approach);
+        let most_needed = needed(step.reach());
+        let mut bound = self.horizon - reach;
+        if bound < most_needed {
+            return None;
+        }
+        for divide in &self.divides {
+            if divide.gap - reach >= bound.max(most_needed) {
+ break;
+ }
+            let gap = divide.gap + drift.shift.dot(divide.normal) - sweep;
+            if gap < needed(step_sweep - step.shift.dot(divide.normal)) {
+                return None;
+            }
+            bound = bound.min(gap);
+        }
+        Some(bound)
     }
 
     fn survey(
@@ -155,34 +173,6 @@ impl PairState {
         self.divides.extend(measured.iter().map(divide));
         measured
     }
-}
-
-/// Turns round parts about their own axes until `first_from_second` is as near `target` as it gets.
-/// Also returns the turn that takes points found in that pose back to the first part's true frame.
-fn unspun(
-    [first, second]: [&Collider; 2],
-    first_from_second: &Pose,
-    target: &Pose,
-) -> (Rotation, Pose) {
-    let (mut spin, mut pose) = (Rotation::IDENTITY, *first_from_second);
-    if first.is_round {
-        let bearing = |pose: &Pose| pose.transform_point(second.ball.centre).truncate();
-        let (from, to) = (bearing(target), bearing(&pose));
-        // Two gears side by side each turn by their own angle; only the line of centres tells.
-        spin = if second.is_round && from.length_squared().min(to.length_squared()) > SKIN * SKIN {
-            Rotation::from_rotation_z(from.perp_dot(to).atan2(from.dot(to)))
-        } else {
-            twist(pose.rotation * target.rotation.inverse())
-        };
-        pose = Pose::from_parts(
-            spin.inverse() * pose.translation,
-            spin.inverse() * pose.rotation,
-        );
-    }
-    if second.is_round {
-        pose.rotation *= twist(pose.rotation.inverse() * target.rotation);
-    }
-    (spin, pose)
 }
 
 /// How deep two parts are in each other; negative, but not their distance, if they are apart.

@@ -139,7 +139,7 @@ impl Rigid {
         let collider = &watch.colliders[part];
         if let Some(shape) = collider.compound() {
             let built = ColliderBuilder::new(shape.clone())
-                .position(collider.body_from_collider)
+                .position(collider.envelope.body_from_own)
                 .density(0.0)
                 .friction(collider.friction)
                 .active_hooks(hooks)
@@ -153,7 +153,7 @@ impl Rigid {
     /// Brings in a part that is not loose, if it is not in yet.
     pub fn include(&mut self, watch: &Watch, part: usize, poses: &[Pose]) {
         if !self.driven.contains_key(&part) {
-            let body = watch.colliders[part].body;
+            let body = watch.colliders[part].envelope.body;
             let builder = if body == 0 {
                 RigidBodyBuilder::fixed()
             } else {
@@ -168,7 +168,7 @@ impl Rigid {
     /// Puts the driven parts where they have got to while this world stood still.
     pub fn catch_up(&mut self, watch: &Watch, poses: &[Pose]) {
         for (&part, &handle) in &self.driven {
-            let pose = poses[watch.colliders[part].body];
+            let pose = poses[watch.colliders[part].envelope.body];
             if *self.world.bodies[handle].position() != pose {
                 self.world.bodies[handle].set_position(pose, false);
             }
@@ -195,7 +195,7 @@ impl Rigid {
                 else {
                     continue;
                 };
-                let radius = watch.colliders[collider.user_data as usize].breadth() / 2.0;
+                let radius = watch.colliders[collider.user_data as usize].envelope.breadth() / 2.0;
                 let (axis, speed) = body.angvel().normalize_and_length();
                 let to_stop =
                     speed / axis.dot(body.mass_properties().effective_world_inv_inertia * axis);
@@ -216,7 +216,7 @@ impl Rigid {
         dt: f64,
     ) -> Vec<Impact> {
         for (&part, &handle) in &self.driven {
-            let pose = target(watch.colliders[part].body);
+            let pose = target(watch.colliders[part].envelope.body);
             if *self.world.bodies[handle].position() != pose {
                 self.world.bodies[handle].set_next_kinematic_position(pose);
             }

@@ -129,7 +129,7 @@ impl Meeting<'_> {
             }
             later.first_from_second =
                 self.step
-                    .continued(&self.first_from_second, self.parts[1].ball, steps);
+                    .continued(&self.first_from_second, self.parts[1].envelope.ball, steps);
             separation = later.separation(pieces, Some(separation.normal));
         }
         Some((later, separation))

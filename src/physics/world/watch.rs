@@ -1,14 +1,12 @@
 //! Watches pairs of parts for contact and for their least clearance, by conservative advancement.
 //!
-//! Each body has an odometer, and so has each couple of bodies for their relative motion. A pair
-//! of parts sleeps until its couple's odometer could have used up the pair's distance, and a couple
-//! until its bodies' odometers could have.
-
-use indexmap::IndexMap;
+//! Each cluster of parts has an odometer, and so has each couple of clusters for their relative
+//! motion. A pair of parts sleeps until its couple's odometer could have used up the pair's
+//! distance, and a couple until its clusters' odometers could have.
 
 use super::alarms::Alarms;
 use super::collider::Collider;
-use super::motion::{Ball, Motion};
+use super::clusters::{self, Cluster, Couple};
 use super::pair::PairState;
 use super::{Clearance, Obstacle, SKIN, STEPS_AHEAD, Touch, WatchedPair};
 use crate::geometry::{Bounds, Pose};
@@ -23,23 +21,13 @@ pub struct Watch {
     pub(super) colliders: Vec<Collider>,
     pub(super) bodies: Vec<Body>,
     pairs: Vec<WatchedPair>,
-    couples: Vec<Couple>,
+ clusters: Vec<Cluster>,
+ couples: Vec<Couple>,
 }
 
 pub(super) struct Body {
     pub parts: Vec<usize>,
     pub bounds: Bounds,
-    couples: Vec<usize>,
-}
-
-/// Two bodies, and the watched pairs between them.
-struct Couple {
-    bodies: [usize; 2],
-    /// Its place among each body's couples.
-    slots: [usize; 2],
-    /// Round each body's share of the parts.
-    bounds: [Bounds; 2],
-    pairs: Vec<usize>,
 }
 
 /// The changing half.
@@ -47,8 +35,9 @@ struct Couple {
 pub struct WatchState {
     /// Empty before the first update.
     last_poses: Vec<Pose>,
-    bodies: Vec<Odometer>,
-    couples: Vec<(Odometer, Option<Pose>)>,
+    clusters: Vec<Odometer>,
+    /// Each with the relative pose that it was last seen in.
+ couples: Vec<(Odometer, Option<Pose>)>,
     pairs: Vec<PairState>,
     /// The pairs that have contact patches, in order.
     touching: Vec<usize>,
@@ -101,56 +90,15 @@ impl Watch {
     /// Pairs whose parts are on one body are never looked at.
     pub fn new(obstacles: Vec<Obstacle>, pairs: Vec<WatchedPair>) -> Self {
         let colliders: Vec<Collider> = obstacles.into_iter().map(Collider::new).collect();
-        let on_body: Vec<Bounds> = colliders
-            .iter()
-            .map(|part| part.bounds.placed(&part.body_from_collider))
-            .collect();
-        let body_count = colliders
-            .iter()
-            .map(|part| part.body + 1)
-            .max()
-            .unwrap_or(0);
-        let mut bodies: Vec<Body> = (0..body_count)
-            .map(|_| Body {
-                parts: Vec::new(),
-                bounds: Bounds::EMPTY,
-                couples: Vec::new(),
-            })
-            .collect();
-        for (part, collider) in colliders.iter().enumerate() {
-            let body = &mut bodies[collider.body];
+        let mut bodies: Vec<Body> = Vec::new();
+        for (part, Collider { envelope, .. }) in colliders.iter().enumerate() {
+            bodies.resize_with(bodies.len().max(envelope.body + 1), || Body { parts: Vec::new(), bounds: Bounds::EMPTY });
+            let body = &mut bodies[envelope.body];
             body.parts.push(part);
-            body.bounds = body.bounds.with(on_body[part]);
+            body.bounds = body.bounds.with(envelope.bounds.placed(&envelope.body_from_own));
         }
-
-        let mut couples: IndexMap<[usize; 2], Couple> = IndexMap::new();
-        for (pair, &WatchedPair { mut parts, .. }) in pairs.iter().enumerate() {
-            parts.sort_by_key(|&part| colliders[part].body);
-            let ends = parts.map(|part| colliders[part].body);
-            if ends[0] == ends[1] {
-                continue;
-            }
-            let index = couples.len();
-            let couple = couples.entry(ends).or_insert_with(|| {
-                let slots = ends.map(|body| bodies[body].couples.len());
-                ends.iter()
-                    .for_each(|&body| bodies[body].couples.push(index));
-                Couple {
-                    bodies: ends,
-                    slots,
-                    bounds: [Bounds::EMPTY; 2],
-                    pairs: Vec::new(),
-                }
-            });
-            couple.bounds = [0, 1].map(|end| couple.bounds[end].with(on_body[parts[end]]));
-            couple.pairs.push(pair);
-        }
-        Self {
-            colliders,
-            bodies,
-            pairs,
-            couples: couples.into_values().collect(),
-        }
+        let (clusters, couples) = clusters::group(&colliders, &pairs);
+        Self { colliders, bodies, pairs, clusters, couples }
     }
 
     /// The watched pairs, which [`Touch::pair`] indexes.
@@ -172,10 +120,7 @@ impl Watch {
     pub fn start(&self) -> WatchState {
         WatchState {
             last_poses: Vec::new(),
-            bodies: self
-                .bodies
-                .iter()
-                .map(|body| Odometer::new(body.couples.len()))
+            clusters: self.clusters.iter().map(|cluster| Odometer::new(cluster.couples.len()))
                 .collect(),
             couples: self
                 .couples
@@ -207,14 +152,12 @@ impl Watch {
             couples.extend(0..self.couples.len());
         }
 
-        for (index, (body, odometer)) in self.bodies.iter().zip(&mut state.bodies).enumerate() {
+        for (Cluster { envelope, couples: own }, odometer) in self.clusters.iter().zip(&mut state.clusters) {
             odometer.last_step = 0.0;
-            if poses[index] != state.last_poses[index] && !body.couples.is_empty() {
-                odometer.last_step =
-                    Motion::between(&state.last_poses[index], &poses[index], body.bounds.into())
-                        .reach();
+            if poses[envelope.body] != state.last_poses[envelope.body] && !own.is_empty() {
+                odometer.last_step = envelope.travel(&envelope.pose(&state.last_poses), &envelope.pose(poses));
                 odometer.travelled += odometer.last_step;
-                odometer.ring(|slot| couples.push(body.couples[slot]));
+                odometer.ring(|slot| couples.push(own[slot]));
             }
         }
         couples.sort_unstable();
@@ -228,28 +171,26 @@ impl Watch {
             .copy_from_slice(&poses[..self.bodies.len()]);
 
         out.clear();
-        for &pair in state
-            .touching
-            .iter()
-            .filter(|&&pair| !skip(self.pairs[pair].parts))
-        {
-            let (parts, is_swapped) = self.larger_first(pair);
-            let world_from_first = parts[0].pose(poses);
-            for patch in &state.pairs[pair].patches {
-                let normal = world_from_first.rotation
-                    * if is_swapped {
-                        patch.normal
-                    } else {
-                        -patch.normal
-                    };
-                out.extend(patch.spots.iter().map(|spot| Touch {
-                    pair,
-                    feature: spot.feature,
-                    point: world_from_first.transform_point(spot.point),
-                    normal,
-                    gap: spot.gap,
-                }));
-            }
+        for &pair in state.touching.iter().filter(|&&pair| !skip(self.pairs[pair].parts)) {
+            self.report(pair, &state.pairs[pair], poses, out);
+        }
+    }
+
+    fn report(&self, pair: usize, state: &PairState, poses: &[Pose], out: &mut Vec<Touch>) {
+        let (parts, is_swapped) = self.larger_first(pair);
+        let [first, second] = parts.map(|part| &part.envelope);
+        // A round part may have spun under the contact without waking the pair.
+        let mut world_from_patch = first.pose(poses);
+        world_from_patch.rotation *= first.unspun(second, &first.pose_of(second, poses), &state.patched).0;
+        for patch in &state.patches {
+            let normal = world_from_patch.rotation * if is_swapped { patch.normal } else { -patch.normal };
+            out.extend(patch.spots.iter().map(|spot| Touch {
+                pair,
+                feature: spot.feature,
+                point: world_from_patch.transform_point(spot.point),
+                normal,
+                gap: spot.gap,
+            }));
         }
     }
 
@@ -260,16 +201,8 @@ impl Watch {
             self.pairs[pair].counts_for_clearance && !(instant.skip)(self.pairs[pair].parts)
         });
         let distances = counted.map(|&pair| {
-            let ([first, second], _) = self.larger_first(pair);
-            (
-                pair,
-                first.box_distance(
-                    second,
-                    &first
-                        .pose(instant.poses)
-                        .inv_mul(&second.pose(instant.poses)),
-                ),
-            )
+            let [first, second] = self.larger_first(pair).0.map(|part| &part.envelope);
+            (pair, first.distance(second, &first.pose_of(second, instant.poses)))
         });
         if let Some((pair, _)) = distances.min_by(|a, b| a.1.total_cmp(&b.1)) {
             self.wake_pair(state, pair, instant);
@@ -284,20 +217,13 @@ impl Watch {
         due: &mut Vec<usize>,
     ) {
         let couple = &self.couples[index];
-        let [a, b] = couple.bodies;
+        let [a, b] = couple.clusters;
+        let [first, second] = couple.clusters.map(|cluster| &self.clusters[cluster].envelope);
+        let (now, before) = (first.pose_of(second, instant.poses), first.pose_of(second, &state.last_poses));
         let (odometer, last_seen) = &mut state.couples[index];
-        // Relative motion is bounded over the smaller body, where a turn sweeps less.
-        let balls = couple.bounds.map(Ball::from);
-        let (fixed, moving, ball) = if balls[0].radius < balls[1].radius {
-            (b, a, balls[0])
-        } else {
-            (a, b, balls[1])
-        };
-        let now = instant.poses[fixed].inv_mul(&instant.poses[moving]);
-        let before = state.last_poses[fixed].inv_mul(&state.last_poses[moving]);
-        odometer.last_step = Motion::between(&before, &now, ball).reach();
+        odometer.last_step = first.relative_travel(second, &before, &now);
         odometer.travelled += match last_seen.replace(now) {
-            Some(seen) if seen != before => Motion::between(&seen, &now, ball).reach(),
+            Some(seen) if seen != before => first.relative_travel(second, &seen, &now),
             _ => odometer.last_step,
         };
         odometer.ring(|slot| due.push(slot));
@@ -307,15 +233,13 @@ impl Watch {
             state.couples[index].0.wake_after(slot, slack.max(STILL));
         }
 
-        // The bodies share the slack, in proportion to their speeds but never leaving one none.
+        // The clusters share the slack, in proportion to their speeds but never leaving one none.
         let odometer = &state.couples[index].0;
         let slack = (odometer.alarms.earliest() - odometer.travelled).max(0.0);
-        let steps = couple
-            .bodies
-            .map(|body| state.bodies[body].last_step + STILL);
+        let steps = couple.clusters.map(|cluster| state.clusters[cluster].last_step + STILL);
         let share = (steps[0] / (steps[0] + steps[1])).clamp(0.05, 0.95);
-        state.bodies[a].wake_after(couple.slots[0], slack * share);
-        state.bodies[b].wake_after(couple.slots[1], slack * (1.0 - share));
+        state.clusters[a].wake_after(couple.slots[0], (slack * share).max(STILL));
+        state.clusters[b].wake_after(couple.slots[1], (slack * (1.0 - share)).max(STILL));
     }
 
     /// Returns how far the parts may move against each other before they need another look.
@@ -332,24 +256,19 @@ impl Watch {
             _ => f64::NEG_INFINITY,
         };
         let (parts, is_swapped) = self.larger_first(pair);
-        let world_from_first = parts[0].pose(instant.poses);
-        let now = world_from_first.inv_mul(&parts[1].pose(instant.poses));
+        let [first, second] = parts.map(|part| &part.envelope);
+        let world_from_first = first.pose(instant.poses);
+        let now = world_from_first.inv_mul(&second.pose(instant.poses));
 
         let bound = if (instant.skip)(ids) {
             state.pairs[pair].patches.clear();
-            parts[0].box_distance(parts[1], &now)
+            first.distance(second, &now)
         } else {
-            let before = parts[0]
-                .pose(&state.last_poses)
-                .inv_mul(&parts[1].pose(&state.last_poses));
+            let before = first.pose_of(second, &state.last_poses);
             let finding = state.pairs[pair].look(parts, &now, &before, wanted(&state.least));
             if let Some((gap, points)) = finding.nearest {
-                let [first, second] = points.map(|point| world_from_first.transform_point(point));
-                let points = if is_swapped {
-                    [second, first]
-                } else {
-                    [first, second]
-                };
+                let mut points = points.map(|point| world_from_first.transform_point(point));
+ if is_swapped { points.reverse(); }
                 state.least = Some(Clearance {
                     distance: gap.max(0.0),
                     parts: ids,
@@ -376,7 +295,7 @@ impl Watch {
     /// A pair is worked in its larger part's frame. Also tells whether that swaps its parts.
     fn larger_first(&self, pair: usize) -> ([&Collider; 2], bool) {
         let [a, b] = self.pairs[pair].parts.map(|part| &self.colliders[part]);
-        if a.ball.radius < b.ball.radius {
+        if a.envelope.ball.radius < b.envelope.ball.radius {
             ([b, a], true)
         } else {
             ([a, b], false)

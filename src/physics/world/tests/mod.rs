@@ -25,6 +25,11 @@ fn tube(inner: f64, outer: f64, bottom: f64, top: f64) -> Solid {
     Solid::cylinder(inner, outer, (bottom, top)).unwrap()
 }
 
+/// As if it had come from a file.
+fn as_mesh(solid: Solid) -> Solid {
+    Solid::Mesh(Arc::clone(Shape::new(solid).unwrap().mesh()))
+}
+
 fn at(x: f64, y: f64, z: f64) -> Pose {
     Pose::from_translation(Vec3::new(x, y, z))
 }

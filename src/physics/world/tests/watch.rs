@@ -86,7 +86,7 @@ fn seams_between_pieces_are_not_felt() {
     ]);
     let drilled = block([-0.1, -0.1, -0.01], [0.1, 0.1, 0.0])
         .cut(tube(0.0, 0.01, -1.0, 1.0).placed(at(0.0, 0.03, 0.0)));
-    for floor in [tiles, drilled] {
+    for floor in [tiles, as_mesh(drilled.clone()), drilled] {
         let watch = watch_over([floor, cube(0.005)]);
         for height in [-5e-5, 0.0, 4e-6] {
             for speed in [7e-6, 3e-4] {
@@ -140,6 +140,16 @@ fn tube_spins_and_slides_in_a_bore_with_its_true_clearance() {
     );
     assert!(touches.iter().all(Vec::is_empty));
     assert!((least.distance - 2e-4).abs() < 1e-8, "{least:?}");
+}
+
+#[test]
+fn contact_stays_put_while_a_wheel_spins_under_it() {
+    let pad = block([0.1 - 1e-6, -0.01, -0.005], [0.12, 0.01, 0.005]);
+    let watch = watch_over([pad, tube(0.0, 0.1, -0.01, 0.01)]);
+    for touches in follow(&watch, steps(20, |n| about(Vec3::Z, 0.4 * n))).0 {
+        assert_eq!(touches.len(), 2);
+        assert!(touches.iter().all(|touch| touch.normal.x < -0.999_999 && (touch.point.x - 0.1).abs() < 1e-6));
+    }
 }
 
 #[test]

@@ -43,8 +43,9 @@ struct Mesher {
 impl Mesher {
     fn build(&self, solid: &Solid, pose: &Pose) -> Surface {
         let boolean = |a, b, boolean| {
-            self.combine(self.build(a, pose), self.build(b, pose), boolean)
-                .unwrap_or_else(|[a, _]| a)
+            let base = self.build(a, pose);
+            self.combine(&base, &self.build(b, pose), boolean)
+                .unwrap_or(base)
         };
         let detail = || {
             let is_rough =
@@ -86,27 +87,18 @@ impl Mesher {
             |a: &Bounds, b: &Bounds| a.distance(b) < 0.012 * (a.size() + b.size()).max_element();
         let meet = first.iter().any(|a| second.iter().any(|b| near(a, b)));
         let [a, b] = halves.map(|half| self.union(half, pose));
-        let joined = if meet {
-            self.combine(a, b, Manifold::union)
-        } else {
-            Err([a, b])
-        };
-        joined.unwrap_or_else(|[a, b]| {
+        let joined = meet.then(|| self.combine(&a, &b, Manifold::union));
+        joined.flatten().unwrap_or_else(|| {
             let mut both = a.into_mesh();
             both.append(&b.into_mesh());
             Surface::Plain(both)
         })
     }
 
-    /// Hands both back if either is not closed, which only a mesh file can cause.
-    fn combine(&self, a: Surface, b: Surface, boolean: Boolean) -> Result<Surface, [Surface; 2]> {
-        let result = self
-            .manifold(&a)
-            .zip(self.manifold(&b))
-            .map(|(a, b)| boolean(&a, &b));
-        result
-            .map(|manifold| Surface::Boolean(Box::new(manifold)))
-            .ok_or([a, b])
+    /// `None` if either is not closed, which only a mesh file can cause.
+    fn combine(&self, a: &Surface, b: &Surface, boolean: Boolean) -> Option<Surface> {
+        let (a, b) = (self.manifold(a)?, self.manifold(b)?);
+        Some(Surface::Boolean(Box::new(boolean(&a, &b))))
     }
 
     fn manifold<'a>(&self, surface: &'a Surface) -> Option<Cow<'a, Manifold>> {

@@ -158,12 +158,13 @@ impl<'a> Document<'a> {
                     .collect::<Result<_>>()?
             }
         };
-        let runs = corners.windows(3).enumerate();
+        let runs = corners.windows(3);
         Ok(match mode {
             Mode::TriangleStrip => runs
+                .enumerate()
                 .map(|(index, run)| [run[0], run[1 + index % 2], run[2 - index % 2]])
                 .collect(),
-            Mode::TriangleFan => runs.map(|(_, run)| [corners[0], run[1], run[2]]).collect(),
+            Mode::TriangleFan => runs.map(|run| [corners[0], run[1], run[2]]).collect(),
             _ => corners.as_chunks::<3>().0.to_vec(),
         })
     }

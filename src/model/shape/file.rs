@@ -20,22 +20,47 @@ pub fn read(ruler: Ruler, node: &Node, warnings: &mut Vec<Error>) -> Result<Soli
 
     // glTF is defined to be in metres with y up; the other formats do not say.
     let is_gltf = format == MeshFormat::Gltf;
-    let unit = if is_gltf && node.get("unit").is_none() { Some(1.0) } else { ruler.unit };
-    let unit = unit.ok_or_else(|| node.error(format!("`{path}` does not say what unit it is in")).with_help("add `unit: \"mm\"`, or \"m\" or \"in\""))?;
-    let upright = match node.get("up").map(|up| Ok::<_, Error>((up, read_direction(scene, up)?))).transpose()? {
+    let unit = if is_gltf && node.get("unit").is_none() {
+        Some(1.0)
+    } else {
+        ruler.unit
+    };
+    let unit = unit.ok_or_else(|| {
+        node.error(format!("`{path}` does not say what unit it is in"))
+            .with_help("add `unit: \"mm\"`, or \"m\" or \"in\"")
+    })?;
+    let upright = match node
+        .get("up")
+        .map(|up| Ok::<_, Error>((up, read_direction(scene, up)?)))
+        .transpose()?
+    {
         None if is_gltf => Mat3::from_rotation_x(FRAC_PI_2),
         Some((_, Vec3::Y)) => Mat3::from_rotation_x(FRAC_PI_2),
         None | Some((_, Vec3::Z)) => Mat3::IDENTITY,
         Some((up, _)) => return Err(up.error("`up` must be Y or Z")),
     };
-    let scale = node.get("scale").map_or(Ok(Vec3::ONE), |scale| read_scale(scene, scale))?;
+    let scale = node
+        .get("scale")
+        .map_or(Ok(Vec3::ONE), |scale| read_scale(scene, scale))?;
 
     let (name, bytes) = scene.read_file(file)?;
     let folder = &path[..path.rfind(['/', '\\']).map_or(0, |slash| slash + 1)];
-    let companion = |relative: &str| Ok(scene.read_file(&file.with_text(&format!("{folder}{relative}")))?.1);
+    let companion = |relative: &str| {
+        Ok(scene
+            .read_file(&file.with_text(&format!("{folder}{relative}")))?
+            .1)
+    };
     let mesh = format
-        .read(&bytes, Mat3::from_diagonal(scale * unit) * upright, &companion)
-        .map_err(|error| error.with_note(format!("while reading {name}")).or_at(file.span()))?;
+        .read(
+            &bytes,
+            Mat3::from_diagonal(scale * unit) * upright,
+            &companion,
+        )
+        .map_err(|error| {
+            error
+                .with_note(format!("while reading {name}"))
+                .or_at(file.span())
+        })?;
 
     let doubt = doubt_about_size(&mesh, path).map(|doubt| doubt.or_at(file.span()));
     let solid = Solid::Mesh(Arc::new(mesh));
@@ -51,7 +76,10 @@ pub fn read(ruler: Ruler, node: &Node, warnings: &mut Vec<Error>) -> Result<Soli
 }
 
 fn read_scale(scene: &Scene, node: &Node) -> Result<Vec3> {
-    let factors = node.one_or_many().iter().map(|factor| scene.number(factor, Dim::NONE));
+    let factors = node
+        .one_or_many()
+        .iter()
+        .map(|factor| scene.number(factor, Dim::NONE));
     match factors.collect::<Result<Vec<f64>>>()?[..] {
         [all] if all != 0.0 => Ok(Vec3::splat(all)),
         [x, y, z] if x * y * z != 0.0 => Ok(Vec3::new(x, y, z)),
@@ -66,6 +94,9 @@ fn doubt_about_size(mesh: &Mesh, path: &str) -> Option<Error> {
         _ if size > LIKELY_SIZES.1 => (Unit::si(Dim::LENGTH), "large", "mm"),
         _ => return None,
     };
-    let doubt = Error::new(format!("`{path}` is {} long, which looks a thousand times too {fault}", shown.show(size)));
+    let doubt = Error::new(format!(
+        "`{path}` is {} long, which looks a thousand times too {fault}",
+        shown.show(size)
+    ));
     Some(doubt.with_help(format!("was it saved with `unit: \"{likely}\"`?")))
 }

@@ -26,14 +26,25 @@ const SPHERE: Kind = shape_kind!("Sphere": "radius");
 const REVOLVE: Kind = shape_kind!("Revolve": "profile", "axis");
 const EXTRUDE: Kind = shape_kind!("Extrude": "profile", "span", "axis");
 const GROUP: Kind = shape_kind!("Group": "shapes");
-const GEAR: Kind = shape_kind!("Gear": "teeth", "module", "span", "helix", "pressure_angle", "bore", "axis");
-const BEVEL_GEAR: Kind =
-    shape_kind!("BevelGear": "teeth", "module", "face", "cone", "spiral", "pressure_angle", "bore", "axis");
+const GEAR: Kind =
+    shape_kind!("Gear": "teeth", "module", "span", "helix", "pressure_angle", "bore", "axis");
+const BEVEL_GEAR: Kind = shape_kind!("BevelGear": "teeth", "module", "face", "cone", "spiral", "pressure_angle", "bore", "axis");
 const SPROCKET: Kind = shape_kind!("Sprocket": "teeth", "pitch", "roller", "span", "bore", "axis");
 const MESH: Kind = shape_kind!("Mesh": "file", "up", "scale");
 
 /// Every kind of shape.
-pub const KINDS: &[&Kind] = &[&BOX, &CYLINDER, &SPHERE, &REVOLVE, &EXTRUDE, &GROUP, &GEAR, &BEVEL_GEAR, &SPROCKET, &MESH];
+pub const KINDS: &[&Kind] = &[
+    &BOX,
+    &CYLINDER,
+    &SPHERE,
+    &REVOLVE,
+    &EXTRUDE,
+    &GROUP,
+    &GEAR,
+    &BEVEL_GEAR,
+    &SPROCKET,
+    &MESH,
+];
 
 /// Reads a shape, or a list of shapes as their union.
 pub fn read_solid(scene: &Scene, node: &Node, warnings: &mut Vec<Error>) -> Result<Solid> {
@@ -105,10 +116,21 @@ fn read_bare(ruler: Ruler, kind: &str, node: &Node, warnings: &mut Vec<Error>) -
         "Extrude" => {
             // The second coordinate runs along +y or +z, even where the axis' frame has it reversed.
             let second = read_axis(ruler.scene, node)?.rotation * Vec3::Y;
-            let is_reversed = if second.z.abs() > 1e-9 { second.z } else { second.y } < 0.0;
+            let is_reversed = if second.z.abs() > 1e-9 {
+                second.z
+            } else {
+                second.y
+            } < 0.0;
             let profile = read_profile(ruler, node.need("profile")?)?;
-            let profile = if is_reversed { profile.upside_down() } else { profile };
-            Ok(Solid::Extrude { profile, span: span("span")? })
+            let profile = if is_reversed {
+                profile.upside_down()
+            } else {
+                profile
+            };
+            Ok(Solid::Extrude {
+                profile,
+                span: span("span")?,
+            })
         }
         "Gear" => wheels::read_gear(ruler, node),
         "BevelGear" => wheels::read_bevel_gear(ruler, node),

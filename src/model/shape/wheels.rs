@@ -11,13 +11,25 @@ pub fn read_gear(ruler: Ruler, node: &Node) -> Result<Solid> {
 }
 
 pub fn read_bevel_gear(ruler: Ruler, node: &Node) -> Result<Solid> {
-    let (cone, face) = (read_angle(ruler, node, "cone", 45.0)?, ruler.length(node.need("face")?)?);
+    let (cone, face) = (
+        read_angle(ruler, node, "cone", 45.0)?,
+        ruler.length(node.need("face")?)?,
+    );
     read_gearing(ruler, node, "spiral")?.bevel_gear(cone, face)
 }
 
 pub fn read_sprocket(ruler: Ruler, node: &Node) -> Result<Solid> {
-    let (pitch, roller) = (ruler.length(node.need("pitch")?)?, ruler.length(node.need("roller")?)?);
-    sprocket(read_teeth(ruler, node)?, pitch, roller, read_bore(ruler, node)?, ruler.span(node.need("span")?)?)
+    let (pitch, roller) = (
+        ruler.length(node.need("pitch")?)?,
+        ruler.length(node.need("roller")?)?,
+    );
+    sprocket(
+        read_teeth(ruler, node)?,
+        pitch,
+        roller,
+        read_bore(ruler, node)?,
+        ruler.span(node.need("span")?)?,
+    )
 }
 
 fn read_gearing(ruler: Ruler, node: &Node, slant: &str) -> Result<Gearing> {
@@ -44,5 +56,8 @@ fn read_bore(ruler: Ruler, node: &Node) -> Result<f64> {
 }
 
 fn read_angle(ruler: Ruler, node: &Node, field: &str, default_degrees: f64) -> Result<f64> {
-    node.get(field).map_or(Ok(default_degrees.to_radians()), |angle| ruler.scene.number(angle, Dim::ANGLE))
+    node.get(field)
+        .map_or(Ok(default_degrees.to_radians()), |angle| {
+            ruler.scene.number(angle, Dim::ANGLE)
+        })
 }

@@ -26,13 +26,18 @@ pub fn group(colliders: &[Collider], pairs: &[WatchedPair]) -> (Vec<Cluster>, Ve
     let mut join = |part: &Collider| {
         let mut envelope = part.envelope;
         // A moving body spins about one axis at most. Clusters for its bolts would only cost time.
-        envelope.is_round &= envelope.body == 0 || envelope.shares_axis(&widest_round(colliders, &envelope));
+        envelope.is_round &=
+            envelope.body == 0 || envelope.shares_axis(&widest_round(colliders, &envelope));
         let fits = |cluster: &Cluster| {
             let other = &cluster.envelope;
-            other.body == envelope.body && (other.shares_axis(&envelope) || !other.is_round && !envelope.is_round)
+            other.body == envelope.body
+                && (other.shares_axis(&envelope) || !other.is_round && !envelope.is_round)
         };
         let index = clusters.iter().position(fits).unwrap_or_else(|| {
-            clusters.push(Cluster { envelope, couples: Vec::new() });
+            clusters.push(Cluster {
+                envelope,
+                couples: Vec::new(),
+            });
             clusters.len() - 1
         });
         clusters[index].envelope = clusters[index].envelope.with(&envelope);
@@ -53,8 +58,13 @@ pub fn group(colliders: &[Collider], pairs: &[WatchedPair]) -> (Vec<Cluster>, Ve
         let next = couples.len();
         let couple = couples.entry(ends).or_insert_with(|| {
             let slots = ends.map(|end| clusters[end].couples.len());
-            ends.iter().for_each(|&end| clusters[end].couples.push(next));
-            Couple { clusters: ends, slots, pairs: Vec::new() }
+            ends.iter()
+                .for_each(|&end| clusters[end].couples.push(next));
+            Couple {
+                clusters: ends,
+                slots,
+                pairs: Vec::new(),
+            }
         });
         couple.pairs.push(index);
     }
@@ -63,6 +73,11 @@ pub fn group(colliders: &[Collider], pairs: &[WatchedPair]) -> (Vec<Cluster>, Ve
 
 /// The round part of the greatest diameter on the same body as `part`.
 fn widest_round(colliders: &[Collider], part: &Envelope) -> Envelope {
-    let round = colliders.iter().map(|collider| &collider.envelope).filter(|other| other.body == part.body && other.is_round);
-    *round.max_by(|a, b| a.bounds.size().x.total_cmp(&b.bounds.size().x)).unwrap_or(part)
+    let round = colliders
+        .iter()
+        .map(|collider| &collider.envelope)
+        .filter(|other| other.body == part.body && other.is_round);
+    *round
+        .max_by(|a, b| a.bounds.size().x.total_cmp(&b.bounds.size().x))
+        .unwrap_or(part)
 }

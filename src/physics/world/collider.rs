@@ -43,7 +43,12 @@ impl Collider {
         let (min, max) = obstacle.shape.bounds();
         let bounds = Bounds { min, max }.placed(&part_from_collider.inverse());
         Self {
-            envelope: Envelope::new(obstacle.body, obstacle.body_from_part * part_from_collider, axis.is_some(), bounds),
+            envelope: Envelope::new(
+                obstacle.body,
+                obstacle.body_from_part * part_from_collider,
+                axis.is_some(),
+                bounds,
+            ),
             friction: obstacle.friction,
             shape: obstacle.shape,
             collider_from_part: part_from_collider.inverse(),

@@ -16,7 +16,13 @@ pub struct Envelope {
 
 impl Envelope {
     pub fn new(body: usize, body_from_own: Pose, is_round: bool, bounds: Bounds) -> Self {
-        Self { body, body_from_own, is_round, bounds, ball: bounds.into() }
+        Self {
+            body,
+            body_from_own,
+            is_round,
+            bounds,
+            ball: bounds.into(),
+        }
     }
 
     pub fn pose(&self, world_from_bodies: &[Pose]) -> Pose {
@@ -25,7 +31,8 @@ impl Envelope {
 
     /// `own_from_other`.
     pub fn pose_of(&self, other: &Self, world_from_bodies: &[Pose]) -> Pose {
-        self.pose(world_from_bodies).inv_mul(&other.pose(world_from_bodies))
+        self.pose(world_from_bodies)
+            .inv_mul(&other.pose(world_from_bodies))
     }
 
     /// The middle one of its three dimensions: the width of a rod, the breadth of a plate.
@@ -48,8 +55,15 @@ impl Envelope {
 
     /// Grown to hold another on the same body.
     pub fn with(&self, other: &Self) -> Self {
-        let theirs = other.bounds.placed(&self.body_from_own.inv_mul(&other.body_from_own));
-        Self::new(self.body, self.body_from_own, self.shares_axis(other), self.bounds.with(theirs))
+        let theirs = other
+            .bounds
+            .placed(&self.body_from_own.inv_mul(&other.body_from_own));
+        Self::new(
+            self.body,
+            self.body_from_own,
+            self.shares_axis(other),
+            self.bounds.with(theirs),
+        )
     }
 
     /// The farthest that its surface moves between two of its own poses. Spin does not move a round one's.
@@ -72,12 +86,16 @@ impl Envelope {
             let bearing = |pose: &Pose| pose.transform_point(other.ball.centre).truncate();
             let (from, to) = (bearing(target), bearing(&pose));
             // Two gears side by side each turn by their own angle; only the line of centres tells.
-            spin = if other.is_round && from.length_squared().min(to.length_squared()) > SKIN * SKIN {
+            spin = if other.is_round && from.length_squared().min(to.length_squared()) > SKIN * SKIN
+            {
                 Rotation::from_rotation_z(from.perp_dot(to).atan2(from.dot(to)))
             } else {
                 twist(pose.rotation * target.rotation.inverse())
             };
-            pose = Pose::from_parts(spin.inverse() * pose.translation, spin.inverse() * pose.rotation);
+            pose = Pose::from_parts(
+                spin.inverse() * pose.translation,
+                spin.inverse() * pose.rotation,
+            );
         }
         (spin, other.turned_towards(pose, target))
     }

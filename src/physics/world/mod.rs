@@ -1,8 +1,8 @@
 //! Collision geometry: which parts touch, how near the others come, and how loose bodies fall.
 
 mod alarms;
-mod collider;
 mod clusters;
+mod collider;
 mod convex;
 mod envelope;
 mod loose;

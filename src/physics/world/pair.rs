@@ -9,7 +9,7 @@ use super::convex::Separation;
 use super::motion::Motion;
 use super::touches::{Meeting, Patch};
 use super::{SKIN, STEPS_AHEAD};
-use crate::geometry::{Pose,  Vec3};
+use crate::geometry::{Pose, Vec3};
 
 /// How far a survey looks beyond what it must, as a share of the narrower part's breadth.
 const LOOKOUT: f64 = 0.1;
@@ -48,7 +48,8 @@ impl PairState {
         surveyed: Pose::IDENTITY,
         horizon: f64::NEG_INFINITY,
         divides: Vec::new(),
-        patches: Vec::new(), patched: Pose::IDENTITY,
+        patches: Vec::new(),
+        patched: Pose::IDENTITY,
     };
 
     /// Finds the patches, and the exact distance if it is below `wanted`.
@@ -66,10 +67,17 @@ impl PairState {
         let mut drift = Motion::between(&self.surveyed, &pose, second.ball);
         self.patches.clear();
         if let Some(bound) = self.clear_by(wanted, &drift, &step) {
-            return Finding { bound, nearest: None };
+            return Finding {
+                bound,
+                nearest: None,
+            };
         }
 
-        let meeting = Meeting { parts, first_from_second: pose, step };
+        let meeting = Meeting {
+            parts,
+            first_from_second: pose,
+            step,
+        };
         let margin = SKIN + STEPS_AHEAD * step.reach();
         let lookout = LOOKOUT * first.breadth().min(second.breadth());
         let is_doubtful = |divide: &Divide, drift: &Motion| {
@@ -117,7 +125,7 @@ impl PairState {
         measured.retain(|(_, found)| found.gap < meeting.margin(found.normal));
         if !measured.is_empty() {
             self.patches = meeting.patches(&measured);
- self.patched = pose;
+            self.patched = pose;
         }
         Finding {
             bound,
@@ -136,8 +144,8 @@ impl PairState {
         }
         for divide in &self.divides {
             if divide.gap - reach >= bound.max(most_needed) {
- break;
- }
+                break;
+            }
             let gap = divide.gap + drift.shift.dot(divide.normal) - sweep;
             if gap < needed(step_sweep - step.shift.dot(divide.normal)) {
                 return None;

@@ -195,7 +195,10 @@ impl Rigid {
                 else {
                     continue;
                 };
-                let radius = watch.colliders[collider.user_data as usize].envelope.breadth() / 2.0;
+                let radius = watch.colliders[collider.user_data as usize]
+                    .envelope
+                    .breadth()
+                    / 2.0;
                 let (axis, speed) = body.angvel().normalize_and_length();
                 let to_stop =
                     speed / axis.dot(body.mass_properties().effective_world_inv_inertia * axis);

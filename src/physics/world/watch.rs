@@ -5,8 +5,8 @@
 //! distance, and a couple until its clusters' odometers could have.
 
 use super::alarms::Alarms;
-use super::collider::Collider;
 use super::clusters::{self, Cluster, Couple};
+use super::collider::Collider;
 use super::pair::PairState;
 use super::{Clearance, Obstacle, SKIN, STEPS_AHEAD, Touch, WatchedPair};
 use crate::geometry::{Bounds, Pose};
@@ -21,8 +21,8 @@ pub struct Watch {
     pub(super) colliders: Vec<Collider>,
     pub(super) bodies: Vec<Body>,
     pairs: Vec<WatchedPair>,
- clusters: Vec<Cluster>,
- couples: Vec<Couple>,
+    clusters: Vec<Cluster>,
+    couples: Vec<Couple>,
 }
 
 pub(super) struct Body {
@@ -37,7 +37,7 @@ pub struct WatchState {
     last_poses: Vec<Pose>,
     clusters: Vec<Odometer>,
     /// Each with the relative pose that it was last seen in.
- couples: Vec<(Odometer, Option<Pose>)>,
+    couples: Vec<(Odometer, Option<Pose>)>,
     pairs: Vec<PairState>,
     /// The pairs that have contact patches, in order.
     touching: Vec<usize>,
@@ -92,13 +92,24 @@ impl Watch {
         let colliders: Vec<Collider> = obstacles.into_iter().map(Collider::new).collect();
         let mut bodies: Vec<Body> = Vec::new();
         for (part, Collider { envelope, .. }) in colliders.iter().enumerate() {
-            bodies.resize_with(bodies.len().max(envelope.body + 1), || Body { parts: Vec::new(), bounds: Bounds::EMPTY });
+            bodies.resize_with(bodies.len().max(envelope.body + 1), || Body {
+                parts: Vec::new(),
+                bounds: Bounds::EMPTY,
+            });
             let body = &mut bodies[envelope.body];
             body.parts.push(part);
-            body.bounds = body.bounds.with(envelope.bounds.placed(&envelope.body_from_own));
+            body.bounds = body
+                .bounds
+                .with(envelope.bounds.placed(&envelope.body_from_own));
         }
         let (clusters, couples) = clusters::group(&colliders, &pairs);
-        Self { colliders, bodies, pairs, clusters, couples }
+        Self {
+            colliders,
+            bodies,
+            pairs,
+            clusters,
+            couples,
+        }
     }
 
     /// The watched pairs, which [`Touch::pair`] indexes.
@@ -120,7 +131,10 @@ impl Watch {
     pub fn start(&self) -> WatchState {
         WatchState {
             last_poses: Vec::new(),
-            clusters: self.clusters.iter().map(|cluster| Odometer::new(cluster.couples.len()))
+            clusters: self
+                .clusters
+                .iter()
+                .map(|cluster| Odometer::new(cluster.couples.len()))
                 .collect(),
             couples: self
                 .couples
@@ -152,10 +166,18 @@ impl Watch {
             couples.extend(0..self.couples.len());
         }
 
-        for (Cluster { envelope, couples: own }, odometer) in self.clusters.iter().zip(&mut state.clusters) {
+        for (
+            Cluster {
+                envelope,
+                couples: own,
+            },
+            odometer,
+        ) in self.clusters.iter().zip(&mut state.clusters)
+        {
             odometer.last_step = 0.0;
             if poses[envelope.body] != state.last_poses[envelope.body] && !own.is_empty() {
-                odometer.last_step = envelope.travel(&envelope.pose(&state.last_poses), &envelope.pose(poses));
+                odometer.last_step =
+                    envelope.travel(&envelope.pose(&state.last_poses), &envelope.pose(poses));
                 odometer.travelled += odometer.last_step;
                 odometer.ring(|slot| couples.push(own[slot]));
             }
@@ -171,7 +193,11 @@ impl Watch {
             .copy_from_slice(&poses[..self.bodies.len()]);
 
         out.clear();
-        for &pair in state.touching.iter().filter(|&&pair| !skip(self.pairs[pair].parts)) {
+        for &pair in state
+            .touching
+            .iter()
+            .filter(|&&pair| !skip(self.pairs[pair].parts))
+        {
             self.report(pair, &state.pairs[pair], poses, out);
         }
     }
@@ -181,9 +207,16 @@ impl Watch {
         let [first, second] = parts.map(|part| &part.envelope);
         // A round part may have spun under the contact without waking the pair.
         let mut world_from_patch = first.pose(poses);
-        world_from_patch.rotation *= first.unspun(second, &first.pose_of(second, poses), &state.patched).0;
+        world_from_patch.rotation *= first
+            .unspun(second, &first.pose_of(second, poses), &state.patched)
+            .0;
         for patch in &state.patches {
-            let normal = world_from_patch.rotation * if is_swapped { patch.normal } else { -patch.normal };
+            let normal = world_from_patch.rotation
+                * if is_swapped {
+                    patch.normal
+                } else {
+                    -patch.normal
+                };
             out.extend(patch.spots.iter().map(|spot| Touch {
                 pair,
                 feature: spot.feature,
@@ -202,7 +235,10 @@ impl Watch {
         });
         let distances = counted.map(|&pair| {
             let [first, second] = self.larger_first(pair).0.map(|part| &part.envelope);
-            (pair, first.distance(second, &first.pose_of(second, instant.poses)))
+            (
+                pair,
+                first.distance(second, &first.pose_of(second, instant.poses)),
+            )
         });
         if let Some((pair, _)) = distances.min_by(|a, b| a.1.total_cmp(&b.1)) {
             self.wake_pair(state, pair, instant);
@@ -218,8 +254,13 @@ impl Watch {
     ) {
         let couple = &self.couples[index];
         let [a, b] = couple.clusters;
-        let [first, second] = couple.clusters.map(|cluster| &self.clusters[cluster].envelope);
-        let (now, before) = (first.pose_of(second, instant.poses), first.pose_of(second, &state.last_poses));
+        let [first, second] = couple
+            .clusters
+            .map(|cluster| &self.clusters[cluster].envelope);
+        let (now, before) = (
+            first.pose_of(second, instant.poses),
+            first.pose_of(second, &state.last_poses),
+        );
         let (odometer, last_seen) = &mut state.couples[index];
         odometer.last_step = first.relative_travel(second, &before, &now);
         odometer.travelled += match last_seen.replace(now) {
@@ -236,7 +277,9 @@ impl Watch {
         // The clusters share the slack, in proportion to their speeds but never leaving one none.
         let odometer = &state.couples[index].0;
         let slack = (odometer.alarms.earliest() - odometer.travelled).max(0.0);
-        let steps = couple.clusters.map(|cluster| state.clusters[cluster].last_step + STILL);
+        let steps = couple
+            .clusters
+            .map(|cluster| state.clusters[cluster].last_step + STILL);
         let share = (steps[0] / (steps[0] + steps[1])).clamp(0.05, 0.95);
         state.clusters[a].wake_after(couple.slots[0], (slack * share).max(STILL));
         state.clusters[b].wake_after(couple.slots[1], (slack * (1.0 - share)).max(STILL));
@@ -268,7 +311,9 @@ impl Watch {
             let finding = state.pairs[pair].look(parts, &now, &before, wanted(&state.least));
             if let Some((gap, points)) = finding.nearest {
                 let mut points = points.map(|point| world_from_first.transform_point(point));
- if is_swapped { points.reverse(); }
+                if is_swapped {
+                    points.reverse();
+                }
                 state.least = Some(Clearance {
                     distance: gap.max(0.0),
                     parts: ids,

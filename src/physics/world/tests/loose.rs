@@ -162,9 +162,18 @@ fn sleeping_body_rides_on_a_table_and_stays_when_captured() {
 
 #[test]
 fn cap_from_a_mesh_file_drops_over_a_peg() {
-    let cap = as_mesh(block([-0.05, -0.05, 0.0], [0.05, 0.05, 0.1]).cut(tube(0.0, 0.03, -1.0, 0.08)));
-    let mut drop = Drop::new(vec![floor(), tube(0.0, 0.028, 0.0, 0.3), cap], 2.0, at(0.0, 0.0, 0.5));
-    assert!(drop.run(1.0).abs_diff_eq(Vec3::Z * 0.22, 1e-3), "{:?}", drop.poses[2]);
+    let cap =
+        as_mesh(block([-0.05, -0.05, 0.0], [0.05, 0.05, 0.1]).cut(tube(0.0, 0.03, -1.0, 0.08)));
+    let mut drop = Drop::new(
+        vec![floor(), tube(0.0, 0.028, 0.0, 0.3), cap],
+        2.0,
+        at(0.0, 0.0, 0.5),
+    );
+    assert!(
+        drop.run(1.0).abs_diff_eq(Vec3::Z * 0.22, 1e-3),
+        "{:?}",
+        drop.poses[2]
+    );
     assert!(drop.world.at_rest(2));
 }
 

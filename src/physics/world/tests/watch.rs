@@ -148,7 +148,11 @@ fn contact_stays_put_while_a_wheel_spins_under_it() {
     let watch = watch_over([pad, tube(0.0, 0.1, -0.01, 0.01)]);
     for touches in follow(&watch, steps(20, |n| about(Vec3::Z, 0.4 * n))).0 {
         assert_eq!(touches.len(), 2);
-        assert!(touches.iter().all(|touch| touch.normal.x < -0.999_999 && (touch.point.x - 0.1).abs() < 1e-6));
+        assert!(
+            touches
+                .iter()
+                .all(|touch| touch.normal.x < -0.999_999 && (touch.point.x - 0.1).abs() < 1e-6)
+        );
     }
 }
 

@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod list;
+mod new;
 mod output;
 mod run;
 
@@ -29,6 +30,8 @@ struct Cli {
 enum Command {
     /// List the shipped scenes, or what one scene offers
     List(list::Args),
+    /// Start a scene folder, from a small starter or from another scene
+    New(new::Args),
     /// Validate a scene and evaluate its design checks, without simulating
     Check(check::Args),
     /// Simulate a sequence without a window
@@ -43,6 +46,7 @@ pub fn command_line() -> ExitCode {
     let verdict = match Cli::parse().command {
         None => list::execute(&list::Args::default()),
         Some(Command::List(args)) => list::execute(&args),
+        Some(Command::New(args)) => new::execute(&args),
         Some(Command::Check(args)) => check::execute(&args),
         Some(Command::Run(args)) => run::execute(&args),
     };

@@ -13,7 +13,7 @@ pub(super) static SCENES: Dir = include_dir!("$CARGO_MANIFEST_DIR/scenes");
 pub(super) static ASSETS: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets");
 
 /// The file that a scene's folder stands for.
-pub(super) const ROOT_FILE: &str = "scene.ron";
+pub const ROOT_FILE: &str = "scene.ron";
 pub(super) const BUNDLE_FORMAT: u32 = 1;
 
 /// The names of the scenes built into the program.
@@ -23,6 +23,18 @@ pub fn shipped() -> Vec<&'static str> {
     let mut names: Vec<_> = scenes.filter_map(Path::to_str).collect();
     names.sort_unstable();
     names
+}
+
+/// Every file of a shipped scene, with its path inside the scene's folder.
+pub fn shipped_files(name: &str) -> Vec<(&'static Path, &'static [u8])> {
+    let (mut folders, mut files) = (Vec::from_iter(SCENES.get_dir(name)), Vec::new());
+    while let Some(folder) = folders.pop() {
+        folders.extend(folder.dirs());
+        for file in folder.files() {
+            files.extend((file.path().strip_prefix(name)).map(|path| (path, file.contents())));
+        }
+    }
+    files
 }
 
 /// A file of the built-in `assets` folder, such as `std/checks.ron`.

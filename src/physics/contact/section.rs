@@ -5,7 +5,7 @@ use super::outline::{Approach, Neighbours, Outline, Placement};
 use super::{ContactPoint, SourceId};
 use crate::error::Result;
 use crate::geometry::{Pose, Rotation, Vec2, Vec3};
-use crate::model::{BodyId, Builder, PartId, Read};
+use crate::model::{BodyId, Builder, GROUND, PartId, Read};
 use crate::physics::tree::Tree;
 use crate::scene::{Kind, Node};
 
@@ -24,12 +24,17 @@ const SAME_FACE: f64 = 0.9999;
 pub struct SectionPair {
     pub source: SourceId,
     parts: [PartId; 2],
+    /// The plane goes with the second body, so one that spins comes first, here and below.
     pub bodies: [BodyId; 2],
+    /// Whether that order is the reverse of `parts`.
+    swapped: bool,
     body_from_plane: [Pose; 2],
     outlines: [Outline; 2],
     skin: f64,
     /// Whether a joint between the parts can turn one against the other.
     turns: bool,
+    /// Whether they can rub across the plane as well as in it.
+    rubs_across: bool,
     /// A point and a direction in the plane that tell where the first outline is. If a part spins
     /// about a line in the plane they lie on that line, so the spin leaves the section as it is.
     reference: [Vec2; 2],
@@ -60,11 +65,11 @@ impl SectionPair {
         let normal = builder.direction_or(node, "normal", Vec3::Y)?;
         let through = builder.point_or_origin(node, "through")?;
         let parts = ids.map(|id| &builder.model.parts[id]);
-        let bodies = parts.map(|part| part.body);
+        let mut bodies = parts.map(|part| part.body);
         let first_from_plane =
             Pose::from_parts(through, Rotation::from_rotation_arc(Vec3::Z, normal));
         let world_from_plane = drawn.poses[bodies[0]] * parts[0].body_from_part * first_from_plane;
-        let body_from_plane = bodies.map(|body| drawn.poses[body].inverse() * world_from_plane);
+        let mut body_from_plane = bodies.map(|body| drawn.poses[body].inverse() * world_from_plane);
         let outline = |side: usize| {
             let part = parts[side];
             let part_from_plane = part.body_from_part.inverse() * body_from_plane[side];
@@ -72,19 +77,23 @@ impl SectionPair {
                 .and_then(|shape| Outline::new(&shape.section(&part_from_plane)))
                 .ok_or_else(|| node.error(format!("this plane does not cut `{}`", part.name)))
         };
-        let outlines = [outline(0)?, outline(1)?];
+        let mut outlines = [outline(0)?, outline(1)?];
         let mut turns = bodies
             .iter()
             .any(|&body| builder.model.bodies[body].is_payload());
         let (mut reference, mut tilts) = ([Vec2::ZERO, Vec2::X], false);
+        let (mut rubs_across, mut spin) = (false, None);
         let plane_from_world = world_from_plane.inverse();
-        drawn.between(bodies, |_, twist| {
+        drawn.between(bodies, |joint, twist| {
             let axis = plane_from_world.rotation * twist.angular;
             let on_axis = plane_from_world.transform_point(twist.angular.cross(twist.linear));
             if axis.truncate().length() < 1e-6 {
                 turns |= axis != Vec3::ZERO;
+                rubs_across |= (plane_from_world.rotation * twist.linear).z.abs() > 1e-6;
             } else if axis.z.abs() < 1e-6 && on_axis.z.abs() < 1e-6 {
                 reference = [on_axis.truncate(), axis.truncate()];
+                // Friction's torque depends on where along a face the load bears.
+                (turns, rubs_across, spin) = (true, true, Some(joint));
             } else {
                 tilts = true;
             }
@@ -94,14 +103,25 @@ impl SectionPair {
                 .error("a joint between these parts turns one of them out of this plane")
                 .with_help("leave `section` out to use solid contact"));
         }
+        let mut swapped = false;
+        drawn.between([bodies[1], GROUND], |joint, _| {
+            swapped |= spin == Some(joint)
+        });
+        if swapped {
+            bodies.reverse();
+            body_from_plane.reverse();
+            outlines.reverse();
+        }
         Ok(Self {
             source,
             parts: ids,
             bodies,
+            swapped,
             body_from_plane,
             skin: SKIN * outlines[0].size().min(outlines[1].size()),
             outlines,
             turns,
+            rubs_across,
             reference,
         })
     }
@@ -148,11 +168,12 @@ impl SectionPair {
 
         let mut emit = |approach: &Approach, share: f64| {
             let normal = world_from_plane.rotation * approach.normal.extend(0.0);
+            let normal = if self.swapped { -normal } else { normal };
             let point = world_from_plane.transform_point(approach.point.extend(0.0));
             let mut contact =
                 ContactPoint::new(self.source, self.parts, point, normal, approach.gap, share);
-            contact.only_tangent =
-                Some(world_from_plane.rotation * approach.normal.perp().extend(0.0));
+            contact.only_tangent = (!self.rubs_across)
+                .then(|| world_from_plane.rotation * approach.normal.perp().extend(0.0));
             contact.may_touch = approach.gap < 2.0 * motion + margin / 8.0;
             points.push(contact);
         };

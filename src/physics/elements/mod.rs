@@ -11,6 +11,8 @@ mod release;
 mod seat;
 mod spring;
 mod taper;
+mod thread;
+mod yielding_spring;
 
 use super::element::{Element, ElementKind};
 use crate::error::Result;
@@ -21,6 +23,8 @@ const BASIC: &[ElementKind] = &[
     (&spring::KIND, spring::read),
     (&disc_stack::KIND, disc_stack::read),
     (&taper::KIND, taper::read),
+    (&thread::KIND, thread::read),
+    (&yielding_spring::KIND, yielding_spring::read),
     (&force::KIND, force::read),
     (&hand::KIND, hand::read),
     (&brake::KIND, brake::read),

@@ -1,0 +1,131 @@
+//! A sliding screw thread: an inclined plane wound round an axis, with friction on its flanks.
+//!
+//! Unrolled at the pitch radius `r`, the thread rises at the lead angle `λ`. A V flank wedges, which
+//! raises its friction to `tan ρ = f / cos αₙ`. Driving against a load `F` then takes
+//! `F·r·tan(ρ + λ)`, and undoing it `F·r·tan(ρ − λ)`. Where `ρ > λ` no load can turn the screw.
+
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_6, TAU};
+
+use crate::error::Result;
+use crate::model::{Builder, CoordinateId, Motion, Read, Slot};
+use crate::physics::element::{Element, Law, Solved, Step};
+use crate::scene::{Kind, Node};
+use crate::units::Dim;
+
+pub const KIND: Kind = Kind {
+    name: "Thread",
+    fields: &[
+        "name",
+        "turn",
+        "slide",
+        "lead",
+        "pitch_diameter",
+        "flank_angle",
+        "friction",
+        "backlash",
+        "stiffness",
+    ],
+};
+
+/// N/m.
+const STIFFNESS: f64 = 1e9;
+
+struct Thread {
+    /// The travel square to the flank, and along it.
+    across: Vec<(CoordinateId, f64)>,
+    along: Vec<(CoordinateId, f64)>,
+    radius: f64,
+    /// Sine and cosine of the lead angle.
+    slope: (f64, f64),
+    /// `1 / cos αₙ`.
+    wedging: f64,
+    friction: Slot,
+    stiffness: f64,
+    flanks: Vec<Flank>,
+    force: Slot,
+    torque: Slot,
+}
+
+struct Flank {
+    /// The travel across the thread at which it touches.
+    touches_at: f64,
+    /// Bounds on its force.
+    pushes: (f64, f64),
+    last_normal: Slot,
+    last_friction: Slot,
+}
+
+pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
+    let turn = builder.travel_of(item, "turn", Motion::Angular)?;
+    let slide = builder.travel_of(item, "slide", Motion::Linear)?;
+    let radius = builder.positive(item, "pitch_diameter", Dim::LENGTH)? / 2.0;
+    let lead_angle = builder
+        .positive(item, "lead", Dim::LENGTH)?
+        .atan2(TAU * radius);
+    let flank_angle = builder.at_least_zero(item, "flank_angle", Dim::ANGLE, FRAC_PI_6)?;
+    if flank_angle >= FRAC_PI_2 {
+        return Err((item.need("flank_angle")?)
+            .error("the flank angle must be under 90°")
+            .with_help("give half the thread's angle: 30° for a metric thread"));
+    }
+    let (sin, cos) = lead_angle.sin_cos();
+    let mix = |of_slide: f64, of_turn: f64| {
+        let slide = slide.terms.iter().map(|&(id, w)| (id, w * of_slide));
+        let turn = turn.terms.iter().map(|&(id, w)| (id, w * of_turn));
+        slide.chain(turn).collect()
+    };
+    let play = builder.at_least_zero(item, "backlash", Dim::LENGTH, 0.0)? * cos / 2.0;
+    let (back, forward) = (f64::NEG_INFINITY, f64::INFINITY);
+    // Without play, the two flanks are one spring.
+    let flanks: &[_] = if play > 0.0 {
+        &[(-play, (0.0, forward)), (play, (back, 0.0))]
+    } else {
+        &[(0.0, (back, forward))]
+    };
+    let flanks = flanks.iter().map(|&(touches_at, pushes)| Flank {
+        touches_at,
+        pushes,
+        last_normal: builder.memory(0.0),
+        last_friction: builder.memory(0.0),
+    });
+    Ok(Box::new(Thread {
+        flanks: flanks.collect(),
+        across: mix(cos, -radius * sin),
+        along: mix(sin, radius * cos),
+        radius,
+        slope: (sin, cos),
+        wedging: (flank_angle.tan() * cos).hypot(1.0),
+        friction: builder.magnitude(item, "friction", Dim::NONE, None)?,
+        stiffness: builder.positive_or(item, "stiffness", Dim::STIFFNESS, STIFFNESS)?,
+        force: builder.signal(item, "force", Dim::FORCE)?,
+        torque: builder.signal(item, "torque", Dim::TORQUE)?,
+    }))
+}
+
+impl Element for Thread {
+    fn apply(&self, step: &mut Step) {
+        let terms = self.across.iter();
+        let offset: f64 = terms.map(|&(id, w)| w * step.position[id]).sum();
+        let grip = step.values[self.friction] * self.wedging;
+        for flank in &self.flanks {
+            let push = Law::spring(self.stiffness * (flank.touches_at - offset), self.stiffness);
+            let normal = step.add(&self.across, push.within(flank.pushes.0, flank.pushes.1));
+            let friction = Law::spring(step.values[flank.last_friction], self.stiffness);
+            let friction = friction.gripped(normal, step.values[flank.last_normal], grip, 0.0);
+            step.add(&self.along, friction);
+        }
+    }
+
+    fn finish(&self, solved: &mut Solved) {
+        let (mut normal, mut friction) = (0.0, 0.0);
+        for (index, flank) in self.flanks.iter().enumerate() {
+            solved.values[flank.last_normal] = solved.force(2 * index);
+            solved.values[flank.last_friction] = solved.force(2 * index + 1);
+            normal += solved.values[flank.last_normal];
+            friction += solved.values[flank.last_friction];
+        }
+        let (sin, cos) = self.slope;
+        solved.values[self.force] = normal * cos + friction * sin;
+        solved.values[self.torque] = self.radius * (normal * sin - friction * cos);
+    }
+}

@@ -170,6 +170,35 @@ impl Step<'_> {
         });
     }
 
+    /// The forces known so far along a travel, gravity among them.
+    pub fn known_force(&self, terms: &[(CoordinateId, f64)]) -> f64 {
+        let sum = |(work, size), &(id, weight): &(CoordinateId, f64)| {
+            (
+                work + weight * self.system.force[id],
+                size + weight * weight,
+            )
+        };
+        let (work, size) = terms.iter().fold((0.0, 0.0), sum);
+        work / size
+    }
+
+    /// The inertia felt along a travel, leaving out how its joints drag on others.
+    pub fn inertia(&self, terms: &[(CoordinateId, f64)]) -> f64 {
+        let mobility =
+            |&(id, weight): &(CoordinateId, f64)| weight * weight / self.system.inertia[id];
+        terms.iter().map(mobility).sum::<f64>().recip()
+    }
+
+    /// Inertia that is geared to a travel for this step, as a motor's rotor is.
+    pub fn add_inertia(&mut self, terms: &[(CoordinateId, f64)], inertia: f64) {
+        for (place, &(id, weight)) in terms.iter().enumerate() {
+            self.system.inertia[id] += inertia * weight * weight;
+            for &(other, other_weight) in &terms[..place] {
+                (self.system.coupling).push((id, other, inertia * weight * other_weight));
+            }
+        }
+    }
+
     /// Holds a coordinate still for this step.
     pub fn freeze(&mut self, coordinate: CoordinateId) {
         self.system.frozen[coordinate] = true;

@@ -9,6 +9,7 @@ mod joint;
 mod pin;
 mod release;
 mod seat;
+mod servo;
 mod spring;
 mod taper;
 mod thread;
@@ -28,6 +29,7 @@ const BASIC: &[ElementKind] = &[
     (&force::KIND, force::read),
     (&hand::KIND, hand::read),
     (&brake::KIND, brake::read),
+    (&servo::KIND, servo::read),
     (&pin::KIND, pin::read),
     (&release::KIND, release::read),
 ];

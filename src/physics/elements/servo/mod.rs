@@ -1,0 +1,322 @@
+//! A servo axis: a motion profile, a position loop with a force limit, and a holding brake.
+//!
+//! With `e` the following error and `M` the inertia that the axis feels at present, the drive asks for
+//!
+//! ```text
+//! F = M·(a_set + 3ω·ė + 3ω²·e) + ∫ M·ω³·e dt
+//! ```
+//!
+//! which puts all three poles of the loop at `−ω`. Every term is taken at the end of the step, so
+//! the loop is stable at any step. The integral stands still while the force is at its limit.
+
+mod planner;
+mod profile;
+#[cfg(test)]
+mod tests;
+
+use std::f64::consts::TAU;
+
+use planner::Planner;
+use profile::Point;
+
+use crate::error::Result;
+use crate::model::{Builder, Event, EventKind, Integrator, Motion, Read, Slot, Travel, Values};
+use crate::physics::element::{Element, Law, Solved, Step};
+use crate::scene::{Kind, Node};
+use crate::units::{Dim, Unit};
+
+pub const KIND: Kind = Kind {
+    name: "Servo",
+    fields: &[
+        "name",
+        "along",
+        "target",
+        "speed",
+        "acceleration",
+        "jerk",
+        "limit",
+        "range",
+        "go",
+        "jog",
+        "enable",
+        "travel_per_turn",
+        "motor_inertia",
+        "drive_inertia",
+        "connected",
+        "bandwidth",
+        "window",
+        "trip_error",
+        "reset",
+        "brake",
+        "brake_lag",
+    ],
+};
+
+/// Hz.
+const BANDWIDTH: f64 = 10.0;
+/// In m or rad.
+const WINDOW: f64 = 5e-5;
+
+struct Servo {
+    name: String,
+    along: Travel,
+    planner: Planner,
+    motor: Motor,
+    /// Of what turns with the load even when the motor is cut off, referred to the travel.
+    drive_inertia: f64,
+    /// ω, in rad/s.
+    bandwidth: f64,
+    window: f64,
+    trip_error: f64,
+    enable: Slot,
+    reset: Slot,
+    brake: Slot,
+    brake_lag: f64,
+    memory: Memory,
+    signals: Signals,
+}
+
+struct Motor {
+    /// Travel per radian; 1 for a direct drive.
+    lever: f64,
+    limit: Slot,
+    /// Referred to the travel.
+    inertia: f64,
+    connected: Slot,
+    /// Only a geared motor has a torque and a speed of its own.
+    torque_and_speed: Option<[Slot; 2]>,
+}
+
+struct Memory {
+    has_started: Slot,
+    set_speed: Slot,
+    last_speed: Slot,
+    integral: Slot,
+    /// What the integral gains in this step, per unit of error.
+    integral_gain: Slot,
+    /// From 0, open, to 1, shut.
+    brake_applied: Slot,
+    brake_force: Slot,
+}
+
+struct Signals {
+    on: Slot,
+    error: Slot,
+    effort: Slot,
+    load: Slot,
+    acceleration: Slot,
+    in_position: Slot,
+    tripped: Slot,
+    braked: Slot,
+}
+
+pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
+    let along = builder.travel(item, item.get("along").map_or("name", |_| "along"))?;
+    let motion = along.motion;
+    let inertia = match motion {
+        Motion::Linear => Dim::MASS,
+        _ => Dim::INERTIA,
+    };
+    let position = motion.position();
+    Ok(Box::new(Servo {
+        name: builder.name(item)?,
+        planner: Planner::read(builder, item, motion)?,
+        motor: Motor::read(builder, item, motion)?,
+        drive_inertia: builder.at_least_zero(item, "drive_inertia", inertia, 0.0)?,
+        bandwidth: TAU * builder.positive_or(item, "bandwidth", Dim::FREQUENCY, BANDWIDTH)?,
+        window: builder.positive_or(item, "window", position, WINDOW)?,
+        trip_error: builder.positive_or(item, "trip_error", position, f64::INFINITY)?,
+        enable: builder.live_or(item, "enable", Dim::NONE, 1.0),
+        reset: builder.live_or(item, "reset", Dim::NONE, 0.0),
+        brake: builder.magnitude(item, "brake", motion.effort(), Some(0.0))?,
+        brake_lag: builder.at_least_zero(item, "brake_lag", Dim::TIME, 0.0)?,
+        memory: Memory {
+            has_started: builder.memory(0.0),
+            set_speed: builder.memory(0.0),
+            last_speed: builder.memory(0.0),
+            integral: builder.memory(0.0),
+            integral_gain: builder.memory(0.0),
+            brake_applied: builder.memory(0.0),
+            brake_force: builder.memory(0.0),
+        },
+        signals: Signals {
+            on: builder.signal(item, "on", Dim::NONE)?,
+            error: builder.signal(item, "error", position)?,
+            effort: builder.effort_signal(item, motion)?,
+            load: builder.signal(item, "load", Dim::NONE)?,
+            acceleration: builder.signal(item, "acceleration", motion.speed() / Dim::TIME)?,
+            in_position: builder.signal(item, "in_position", Dim::NONE)?,
+            tripped: builder.signal(item, "tripped", Dim::NONE)?,
+            braked: builder.signal(item, "braked", Dim::NONE)?,
+        },
+        along,
+    }))
+}
+
+impl Motor {
+    fn read(builder: &mut Builder, item: &Node, motion: Motion) -> Result<Self> {
+        let connected = builder.live_or(item, "connected", Dim::NONE, 1.0);
+        if item.get("travel_per_turn").is_none() {
+            if let Some(node) = item.get("motor_inertia") {
+                return Err(node.error("`motor_inertia` needs `travel_per_turn`"));
+            }
+            return Ok(Self {
+                lever: 1.0,
+                limit: builder.magnitude(item, "limit", motion.effort(), None)?,
+                inertia: 0.0,
+                connected,
+                torque_and_speed: None,
+            });
+        }
+        let lever = builder.positive(item, "travel_per_turn", motion.position())? / TAU;
+        Ok(Self {
+            lever,
+            limit: builder.magnitude(item, "limit", Dim::TORQUE, None)?,
+            inertia: builder.at_least_zero(item, "motor_inertia", Dim::INERTIA, 0.0)?
+                / lever.powi(2),
+            connected,
+            torque_and_speed: Some([
+                builder.signal(item, "motor_torque", Dim::TORQUE)?,
+                builder.signal(item, "motor_speed", Motion::Angular.speed())?,
+            ]),
+        })
+    }
+
+    /// Referred to the travel.
+    fn most_effort(&self, values: &Values) -> f64 {
+        values[self.limit].max(0.0) / self.lever
+    }
+}
+
+impl Servo {
+    /// Follows the enable and the trip. Returns whether the drive is on.
+    fn switch(&self, step: &mut Step) -> bool {
+        let (memory, signals) = (&self.memory, &self.signals);
+        if step.values.is_on(self.reset) {
+            step.values.switch(signals.tripped, false);
+        }
+        let is_on = step.values.is_on(self.enable) && !step.values.is_on(signals.tripped);
+        if !(is_on && step.values.is_on(signals.on)) {
+            let start = Point {
+                position: self.along.of(step.position),
+                speed: if is_on {
+                    self.along.of(step.velocity)
+                } else {
+                    0.0
+                },
+                acceleration: 0.0,
+            };
+            self.planner.take_over(step.values, start);
+            step.values[memory.set_speed] = start.speed;
+            // A drive takes up a hanging load before its brake opens.
+            step.values[memory.integral] = -step.known_force(&self.along.terms);
+        }
+        let values = &mut *step.values;
+        let (wanted, applied) = (f64::from(u8::from(!is_on)), values[memory.brake_applied]);
+        let most = match values.is_on(memory.has_started) {
+            true => step.duration / self.brake_lag,
+            false => 1.0,
+        };
+        values[memory.brake_applied] = wanted.clamp(applied - most, applied + most);
+        values.switch(memory.has_started, true);
+        values.switch(signals.braked, values.is_on(memory.brake_applied));
+        values.switch(signals.on, is_on);
+        is_on
+    }
+
+    fn position_loop(&self, step: &mut Step) -> Law {
+        let (memory, duration) = (&self.memory, step.duration);
+        let inertia = step.inertia(&self.along.terms);
+        let values = &mut *step.values;
+        let (before, may_move) = (
+            values[self.planner.setpoint],
+            !values.is_on(self.signals.braked),
+        );
+        let set = self.planner.advance(values, duration, may_move);
+        // Implicit Euler covers a step at its final speed, so it needs the profile's mean speed.
+        let set_speed = match step.model.settings.integrator {
+            Integrator::Euler => (set.position - before) / duration,
+            Integrator::SecondOrder => set.speed,
+        };
+        let feed_forward = inertia * (set_speed - values[memory.set_speed]) / duration;
+        values[memory.set_speed] = set_speed;
+        values[memory.integral_gain] = inertia * self.bandwidth.powi(3) * duration;
+        let damping = 3.0 * inertia * self.bandwidth;
+        let stiffness = damping * self.bandwidth + values[memory.integral_gain];
+        let lag = set.position - self.along.of(step.position);
+        let effort = values[memory.integral] + feed_forward + damping * set_speed + stiffness * lag;
+        let most = self.motor.most_effort(values);
+        Law::spring(effort, stiffness)
+            .damped(damping)
+            .within(-most, most)
+    }
+
+    fn trip(&self, solved: &mut Solved) {
+        solved.values.switch(self.signals.tripped, true);
+        let limit = Unit::customary(self.along.motion.position()).show(self.trip_error);
+        let message = format!("axis {} tripped: following error above {limit}", self.name);
+        (solved.events).push(Event::new(EventKind::Overload, &self.name, message));
+    }
+}
+
+impl Element for Servo {
+    fn apply(&self, step: &mut Step) {
+        let is_connected = step.values.is_on(self.motor.connected);
+        let motor_inertia = if is_connected {
+            self.motor.inertia
+        } else {
+            0.0
+        };
+        step.add_inertia(&self.along.terms, self.drive_inertia + motor_inertia);
+        let drive = self.switch(step).then(|| self.position_loop(step));
+        let drive = drive.filter(|_| is_connected);
+        step.add(&self.along.terms, drive.unwrap_or(Law::constant(0.0)));
+        let holds = step.values[self.memory.brake_applied] * step.values[self.brake];
+        if holds > 0.0 {
+            let last = step.values[self.memory.brake_force];
+            step.add(
+                &self.along.terms,
+                Law::friction(last, holds, self.along.motion),
+            );
+        }
+    }
+
+    fn finish(&self, solved: &mut Solved) {
+        let (memory, signals) = (&self.memory, &self.signals);
+        let (position, speed) = (
+            self.along.of(solved.position),
+            self.along.of(solved.velocity),
+        );
+        let (effort, is_limited) = (solved.force(0), solved.is_limited(0));
+        solved.values[memory.brake_force] = solved.force(1);
+        let values = &mut *solved.values;
+        let (is_on, is_connected) = (values.is_on(signals.on), values.is_on(self.motor.connected));
+        let error = if is_on {
+            values[self.planner.setpoint] - position
+        } else {
+            0.0
+        };
+        if is_connected && !is_limited {
+            values[memory.integral] += values[memory.integral_gain] * error;
+        }
+        values[signals.error] = error;
+        values[signals.effort] = effort;
+        values[signals.load] = effort.abs() / self.motor.most_effort(values).max(f64::MIN_POSITIVE);
+        values[signals.acceleration] = (speed - values[memory.last_speed]) / solved.duration;
+        values[memory.last_speed] = speed;
+        let has_arrived = self.planner.has_arrived(values, position, self.window);
+        values.switch(signals.in_position, has_arrived);
+        if let Some([torque, motor_speed]) = self.motor.torque_and_speed {
+            let speed = if is_connected {
+                speed
+            } else {
+                values[memory.set_speed]
+            };
+            values[torque] = effort * self.motor.lever;
+            values[motor_speed] = speed / self.motor.lever;
+        }
+        if error.abs() > self.trip_error {
+            self.trip(solved);
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! Turns a target, a jog or a stop into a setpoint, planning afresh whenever the order changes.
+
+use super::profile::{Limits, Point, Profile};
+use crate::error::Result;
+use crate::model::{Builder, Motion, Read, Slot, Values};
+use crate::scene::Node;
+use crate::units::Dim;
+
+/// Seconds: a profile that ends on a step must not need another for rounding's sake.
+const ROUNDING: f64 = 1e-9;
+
+pub struct Planner {
+    /// Without one the axis stays where it is, unless it is jogged.
+    target: Option<Slot>,
+    go: Slot,
+    jog: Slot,
+    speed: Slot,
+    acceleration: Slot,
+    jerk: f64,
+    range: [f64; 2],
+    /// The target that a jog left behind, which is not followed again unless it is ordered anew.
+    abandoned: Slot,
+    /// The plan in force: see [`Plan::numbers`].
+    plan: [Slot; 10],
+    pub setpoint: Slot,
+    pub moving: Slot,
+}
+
+#[derive(Clone, Copy)]
+struct Plan {
+    /// `None` for a stop.
+    goal: Option<f64>,
+    profile: Profile,
+    age: f64,
+}
+
+/// Marks a slot that holds no position.
+const NOWHERE: f64 = f64::MAX;
+
+impl Plan {
+    fn numbers(&self) -> [f64; 10] {
+        let Profile { start, limits, .. } = self.profile;
+        [
+            self.goal.unwrap_or(NOWHERE),
+            self.age,
+            start.position,
+            start.speed,
+            start.acceleration,
+            limits.speed,
+            limits.acceleration,
+            limits.jerk,
+            self.profile.peak_speed,
+            self.profile.cruise,
+        ]
+    }
+
+    fn from_numbers([goal, age, rest @ ..]: [f64; 10]) -> Self {
+        let [position, speed, acceleration, rest @ ..] = rest;
+        let start = Point {
+            position,
+            speed,
+            acceleration,
+        };
+        let [speed, acceleration, jerk, peak_speed, cruise] = rest;
+        let limits = Limits {
+            speed,
+            acceleration,
+            jerk,
+        };
+        Self {
+            goal: (goal != NOWHERE).then_some(goal),
+            profile: Profile {
+                start,
+                limits,
+                peak_speed,
+                cruise,
+            },
+            age,
+        }
+    }
+}
+
+impl Planner {
+    pub fn read(builder: &mut Builder, item: &Node, motion: Motion) -> Result<Self> {
+        let (position, speed) = (motion.position(), motion.speed());
+        let acceleration = speed / Dim::TIME;
+        for (field, dim) in [("speed", speed), ("acceleration", acceleration)] {
+            if builder.number(item, field, dim).is_ok() {
+                builder.positive(item, field, dim)?;
+            }
+        }
+        let range = item.get("range").map(|node| builder.range(node, position));
+        Ok(Self {
+            target: (item.get("target")).map(|target| builder.follow(target, position)),
+            go: builder.live_or(item, "go", Dim::NONE, 1.0),
+            jog: builder.live_or(item, "jog", speed, 0.0),
+            speed: builder.live(item, "speed", speed)?,
+            acceleration: builder.live(item, "acceleration", acceleration)?,
+            jerk: builder.positive_or(item, "jerk", acceleration / Dim::TIME, f64::INFINITY)?,
+            range: range.unwrap_or(Ok([f64::NEG_INFINITY, f64::INFINITY]))?,
+            abandoned: builder.memory(NOWHERE),
+            plan: std::array::from_fn(|_| builder.memory(0.0)),
+            setpoint: builder.signal(item, "setpoint", position)?,
+            moving: builder.signal(item, "moving", Dim::NONE)?,
+        })
+    }
+
+    /// Whether the setpoint is at rest, with `position` within `window` of the target.
+    pub fn has_arrived(&self, values: &Values, position: f64, window: f64) -> bool {
+        let target = values[self.target.unwrap_or(self.setpoint)];
+        !values.is_on(self.moving) && (target - position).abs() <= window
+    }
+
+    /// Drops the plan and takes the axis as it is, as a drive does while it is off.
+    pub fn take_over(&self, values: &mut Values, start: Point) {
+        let profile = Profile::stop(start, self.limits(values));
+        let plan = Plan {
+            goal: None,
+            profile,
+            age: 0.0,
+        };
+        self.store(values, &plan);
+        values[self.setpoint] = start.position;
+        values.switch(self.moving, start.speed != 0.0);
+    }
+
+    /// Moves the setpoint on by one step. Unless `may_move`, it only comes to rest.
+    pub fn advance(&self, values: &mut Values, duration: f64, may_move: bool) -> Point {
+        let (goal, limits) = self.order(values);
+        let goal = goal.filter(|_| may_move && limits.speed > 0.0);
+        let mut plan = Plan::from_numbers(self.plan.map(|slot| values[slot]));
+        if (goal, limits) != (plan.goal, plan.profile.limits) {
+            let start = plan.profile.at(plan.age);
+            let to_goal = goal.map(|goal| Profile::to(goal, start, limits));
+            plan = Plan {
+                goal,
+                profile: to_goal.unwrap_or(Profile::stop(start, limits)),
+                age: 0.0,
+            };
+        } else if !values.is_on(self.moving) {
+            return Point::at_rest(values[self.setpoint]);
+        }
+        plan.age += duration;
+        let is_moving = plan.age + ROUNDING < plan.profile.duration();
+        if !is_moving {
+            plan.age = f64::INFINITY;
+        }
+        let point = plan.profile.at(plan.age);
+        self.store(values, &plan);
+        values[self.setpoint] = point.position;
+        values.switch(self.moving, is_moving);
+        point
+    }
+
+    /// Where to go, if anywhere, and within which limits.
+    fn order(&self, values: &mut Values) -> (Option<f64>, Limits) {
+        let (mut limits, jog) = (self.limits(values), values[self.jog]);
+        let target = (self.target.filter(|_| values.is_on(self.go))).map(|slot| values[slot]);
+        let [low, high] = self.range;
+        if jog != 0.0 {
+            values[self.abandoned] = target.unwrap_or(NOWHERE);
+            limits.speed = limits.speed.min(jog.abs());
+            return (Some(if jog > 0.0 { high } else { low }), limits);
+        }
+        if target == Some(values[self.abandoned]) {
+            return (None, limits);
+        }
+        values[self.abandoned] = NOWHERE;
+        (target.map(|target| target.clamp(low, high)), limits)
+    }
+
+    fn limits(&self, values: &Values) -> Limits {
+        Limits {
+            speed: values[self.speed].max(0.0),
+            acceleration: values[self.acceleration].max(ROUNDING),
+            jerk: self.jerk,
+        }
+    }
+
+    fn store(&self, values: &mut Values, plan: &Plan) {
+        for (slot, number) in self.plan.into_iter().zip(plan.numbers()) {
+            values[slot] = number;
+        }
+    }
+}

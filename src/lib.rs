@@ -23,4 +23,5 @@ pub use checks::Status;
 pub use cli::command_line;
 pub use error::Error;
 pub use sim::{CheckResult, ClearanceSummary, EventSummary, SignalSummary, StepSummary, Summary};
+pub use sim::{TimeRequirement, Timing, TimingBar, TimingLane};
 pub use twin::Twin;

@@ -2,6 +2,7 @@
 
 mod args;
 mod check;
+mod gantt;
 mod list;
 mod new;
 mod output;

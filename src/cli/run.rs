@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::Verdict;
 use super::args::{PlanArgs, SceneArgs};
+use super::gantt::{say_timing, seconds};
 use super::output::{
     quantity, say, say_checks, say_json, say_results, say_table, say_verdict, worst_first,
 };
@@ -64,20 +65,7 @@ fn say_run(simulation: &Simulation, summary: &Summary) -> Result<()> {
         "{}: {sequence}, {:.3} s",
         machine.scene.title, summary.duration_s
     ))?;
-    let seconds = |time: f64| format!("{time:.3}");
-    let steps = summary.steps.iter().map(|step| {
-        vec![
-            step.name.clone(),
-            seconds(step.start_s),
-            seconds(step.end_s),
-            seconds(step.end_s - step.start_s),
-        ]
-    });
-    say_table(
-        "Steps, in seconds",
-        &["step", "start>", "end>", "takes>"],
-        steps,
-    )?;
+    say_timing(&summary.timing)?;
 
     let only_from_run =
         (summary.results.iter().zip(&machine.checks)).filter(|((_, result), check)| {

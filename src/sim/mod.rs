@@ -7,6 +7,7 @@ mod recording;
 pub mod session;
 mod simulation;
 mod summary;
+mod timing;
 mod trace;
 
 pub use machine::{Machine, kinds};
@@ -16,4 +17,5 @@ pub use simulation::Simulation;
 pub use summary::{
     CheckResult, ClearanceSummary, EventSummary, SignalSummary, StepSummary, Summary,
 };
+pub use timing::{TimeRequirement, Timing, TimingBar, TimingLane};
 pub use trace::Trace;

@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
-use super::{Machine, Simulation};
+use super::{Machine, Simulation, Timing};
 use crate::checks::{Check, Reading, Status};
 use crate::model::PartId;
 
@@ -29,6 +29,9 @@ pub struct Summary {
     pub parameters: IndexMap<String, String>,
     /// The named steps, in the order in which they began.
     pub steps: Vec<StepSummary>,
+    /// The same steps as a Gantt chart, with the critical path and the time requirements.
+    #[serde(default)]
+    pub timing: Timing,
     /// By name.
     pub signals: IndexMap<String, SignalSummary>,
     /// By check id.
@@ -222,6 +225,7 @@ impl Simulation {
             duration_s: self.time(),
             state_hash: self.state_hash(),
             steps: steps.collect(),
+            timing: self.timing(),
             signals: signals.collect(),
             events: events.collect(),
             least_clearance: clearance.map(|least| ClearanceSummary {

@@ -1,0 +1,257 @@
+//! Where the time of a run went: its steps by lane, the critical path, and the waiting.
+
+use serde::{Deserialize, Serialize};
+
+use super::Simulation;
+use crate::checks::Status;
+use crate::units::Dim;
+
+/// The Gantt chart of a run, and its margins against the time requirements.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Timing {
+    /// When the last step ended.
+    pub end_s: f64,
+    /// The named steps, in the order in which they began.
+    pub bars: Vec<TimingBar>,
+    /// The axes and actors, in the order in which they first act.
+    pub lanes: Vec<TimingLane>,
+    /// Indices into `bars`: the chain of steps that sets the total time.
+    pub critical_path: Vec<usize>,
+    /// Time that the critical path lost to interlocks and holds.
+    pub blocked_s: f64,
+    /// Every check that puts a ceiling on a time.
+    pub requirements: Vec<TimeRequirement>,
+}
+
+/// One step in the Gantt chart.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TimingBar {
+    /// As the scene names it.
+    pub name: String,
+    /// Index into [`Timing::lanes`].
+    pub lane: usize,
+    /// When it began.
+    pub start_s: f64,
+    /// When it ended, or the end of the run.
+    pub end_s: f64,
+    /// Whether it lies on the critical path.
+    pub critical: bool,
+    /// How much of it was spent held up by an interlock or a hold.
+    pub blocked_s: f64,
+    /// How long it then waited for the steps that run beside it.
+    pub slack_s: f64,
+    /// Whether a timeout ended it.
+    pub timed_out: bool,
+}
+
+/// One axis or actor.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TimingLane {
+    /// As the steps name it; for steps that name none, their sequence.
+    pub name: String,
+    /// Time spent in its steps, less the time blocked.
+    pub busy_s: f64,
+    /// Its part of the critical path.
+    pub critical_s: f64,
+    /// Time blocked, and time spent waiting for other lanes.
+    pub waiting_s: f64,
+}
+
+/// A time against its limit.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TimeRequirement {
+    /// The check's id.
+    pub id: String,
+    /// What is required.
+    pub about: String,
+    /// The time taken.
+    pub time_s: f64,
+    /// The time allowed.
+    pub limit_s: f64,
+    /// Time to spare; negative if it is not met.
+    pub margin_s: f64,
+    /// The verdict.
+    pub status: Status,
+}
+
+impl TimingBar {
+    /// From its start to its end.
+    pub fn duration_s(&self) -> f64 {
+        self.end_s - self.start_s
+    }
+}
+
+impl Timing {
+    /// The lane with the largest part of the critical path.
+    pub fn governing_lane(&self) -> Option<&TimingLane> {
+        let critical = self.lanes.iter().filter(|lane| lane.critical_s > 0.0);
+        critical.max_by(|a, b| a.critical_s.total_cmp(&b.critical_s))
+    }
+
+    fn lane_named(&mut self, name: &str) -> usize {
+        let known = self.lanes.iter().position(|lane| lane.name == name);
+        known.unwrap_or_else(|| {
+            self.lanes.push(TimingLane {
+                name: name.to_owned(),
+                ..TimingLane::default()
+            });
+            self.lanes.len() - 1
+        })
+    }
+
+    /// Of these bars, the one that ended last; of those that ended together, the longest.
+    fn last_to_end(&self, bars: impl Iterator<Item = usize>) -> Option<usize> {
+        bars.max_by(|&a, &b| {
+            let [a, b] = [&self.bars[a], &self.bars[b]];
+            (a.end_s.total_cmp(&b.end_s)).then(b.start_s.total_cmp(&a.start_s))
+        })
+    }
+
+    /// A bar waits until the first of its successors has all that it needs, or else for the end.
+    fn find_slack(&mut self, pass: &Pass) {
+        let end_of = |bar: Option<usize>| bar.map_or(0.0, |bar| self.bars[bar].end_s);
+        let end = end_of(self.last_to_end(pass.bars()));
+        let mut needed_at = vec![end; pass.links.len()];
+        for (_, before) in &pass.links {
+            let ready = end_of(self.last_to_end(before.iter().map(|&link| pass.links[link].0)));
+            for &link in before {
+                needed_at[link] = needed_at[link].min(ready);
+            }
+        }
+        for (bar, needed_at) in pass.bars().zip(needed_at) {
+            self.bars[bar].slack_s = needed_at - self.bars[bar].end_s;
+        }
+    }
+
+    fn mark_critical_path(&mut self, pass: &Pass) {
+        let mut next = self.last_to_end(pass.bars());
+        for (bar, before) in pass.links.iter().rev() {
+            if next == Some(*bar) {
+                self.bars[*bar].critical = true;
+                next = self.last_to_end(before.iter().map(|&link| pass.links[link].0));
+            }
+        }
+    }
+
+    fn add_up(&mut self) {
+        for (index, bar) in self.bars.iter().enumerate() {
+            let lane = &mut self.lanes[bar.lane];
+            lane.busy_s += bar.duration_s() - bar.blocked_s;
+            lane.waiting_s += bar.blocked_s + bar.slack_s;
+            self.end_s = self.end_s.max(bar.end_s);
+            if bar.critical {
+                lane.critical_s += bar.duration_s();
+                self.blocked_s += bar.blocked_s;
+                self.critical_path.push(index);
+            }
+        }
+    }
+}
+
+/// One time through one sequence.
+struct Pass {
+    sequence: usize,
+    /// Each bar, with the places in this list of the bars that it waited for.
+    links: Vec<(usize, Vec<usize>)>,
+    /// For each step of the sequence, its place in `links`.
+    places: Vec<Option<usize>>,
+}
+
+impl Pass {
+    fn bars(&self) -> impl Iterator<Item = usize> {
+        self.links.iter().map(|&(bar, _)| bar)
+    }
+}
+
+impl Simulation {
+    /// May be called at any moment of a run.
+    pub fn timing(&self) -> Timing {
+        let sequences = &self.machine.controller.sequences;
+        let mut timing = Timing {
+            requirements: self.time_requirements(),
+            ..Timing::default()
+        };
+        for record in &self.control.steps {
+            let sequence = &sequences[record.sequence];
+            let step = &sequence.steps[record.step];
+            let lane = timing.lane_named(match step.lane.as_str() {
+                "" => &sequence.name,
+                lane => lane,
+            });
+            timing.bars.push(TimingBar {
+                name: step.name.clone(),
+                lane,
+                start_s: record.start,
+                end_s: record.end.unwrap_or(self.time()),
+                critical: false,
+                blocked_s: record.blocked,
+                slack_s: 0.0,
+                timed_out: record.timed_out,
+            });
+        }
+        // The machine's own logic runs beside the planned sequence, whose steps wait for it.
+        let has_own_steps = (self.control.steps.iter()).any(|r| Some(r.sequence) == self.sequence);
+        for pass in self.passes() {
+            timing.find_slack(&pass);
+            if !has_own_steps || Some(pass.sequence) == self.sequence {
+                timing.mark_critical_path(&pass);
+            }
+        }
+        timing.add_up();
+        timing
+    }
+
+    /// Sorts the records by sequence; a step that comes round again starts a new pass.
+    fn passes(&self) -> Vec<Pass> {
+        let mut passes: Vec<Pass> = Vec::new();
+        for (bar, record) in self.control.steps.iter().enumerate() {
+            let steps = &self.machine.controller.sequences[record.sequence].steps;
+            let open = (passes.iter().rposition(|p| p.sequence == record.sequence))
+                .filter(|&open| passes[open].places[record.step].is_none());
+            let open = open.unwrap_or_else(|| {
+                passes.push(Pass {
+                    sequence: record.sequence,
+                    links: Vec::new(),
+                    places: vec![None; steps.len()],
+                });
+                passes.len() - 1
+            });
+            let pass = &mut passes[open];
+            // Unnamed and skipped steps have no record, so the search goes on through them.
+            let (mut before, mut unvisited) = (Vec::new(), steps[record.step].after.clone());
+            let mut seen = vec![false; steps.len()];
+            while let Some(step) = unvisited.pop() {
+                match pass.places[step] {
+                    _ if std::mem::replace(&mut seen[step], true) => {}
+                    Some(place) => before.push(place),
+                    None => unvisited.extend(&steps[step].after),
+                }
+            }
+            pass.places[record.step] = Some(pass.links.len());
+            pass.links.push((bar, before));
+        }
+        passes
+    }
+
+    fn time_requirements(&self) -> Vec<TimeRequirement> {
+        let checks = self.machine.checks.iter().enumerate();
+        let times = checks.filter(|(_, check)| check.unit.dim() == Dim::TIME && !check.is_floor);
+        let requirements = times.filter_map(|(index, check)| {
+            let reading = self.checks.worst(index)?.reading;
+            let margin_s = reading.limit? - reading.value;
+            margin_s.is_finite().then_some(TimeRequirement {
+                id: check.id.clone(),
+                about: check.about.clone(),
+                time_s: reading.value,
+                limit_s: reading.limit?,
+                margin_s,
+                status: check.status(reading),
+            })
+        });
+        requirements.collect()
+    }
+}

@@ -189,6 +189,12 @@ impl Error {
         self
     }
 
+    /// Gives the error another place.
+    pub(crate) fn moved_to(mut self, span: &Span) -> Error {
+        self.0.span = Some(span.clone());
+        self
+    }
+
     /// The cause, without place, excerpt or advice.
     pub fn message(&self) -> &str {
         &self.0.message

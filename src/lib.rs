@@ -16,6 +16,7 @@ mod physics;
 mod picture;
 mod scene;
 mod sim;
+mod training;
 mod twin;
 mod units;
 

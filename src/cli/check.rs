@@ -6,6 +6,7 @@ use super::Verdict;
 use super::args::SceneArgs;
 use super::output::{say, say_checks, say_json, say_results, say_verdict, worst_first};
 use crate::sim::Plan;
+use crate::training;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -18,6 +19,7 @@ pub struct Args {
 
 pub fn execute(args: &Args) -> Verdict {
     let machine = args.scene.load(&Plan::default())?;
+    training::read_lessons(&machine)?;
     let summary = machine.design_summary();
     if args.json {
         say_json(&json!({

@@ -6,6 +6,7 @@ use super::output::{say, say_table};
 use crate::error::Result;
 use crate::scene::{self, Origin, Parameter, Scene};
 use crate::sim::{Machine, Plan};
+use crate::training;
 
 #[derive(clap::Args, Default)]
 pub struct Args {
@@ -77,6 +78,7 @@ fn say_machine(machine: &Machine) -> Result<()> {
         .iter()
         .map(|fault| vec![fault.name.clone(), fault.about.clone()]);
     say_table("Faults", &["name", "cause"], faults)?;
+    super::train::say_lessons(&training::read_lessons(machine)?)?;
     let controls = controller
         .controls
         .iter()

@@ -7,6 +7,7 @@ mod list;
 mod new;
 mod output;
 mod run;
+mod train;
 
 use std::process::ExitCode;
 
@@ -37,6 +38,8 @@ enum Command {
     Check(check::Args),
     /// Simulate a sequence without a window
     Run(run::Args),
+    /// Train an operator with a scene's lessons, or see the results
+    Train(train::Args),
 }
 
 /// What a command returns: whether the machine passed.
@@ -50,6 +53,7 @@ pub fn command_line() -> ExitCode {
         Some(Command::New(args)) => new::execute(&args),
         Some(Command::Check(args)) => check::execute(&args),
         Some(Command::Run(args)) => run::execute(&args),
+        Some(Command::Train(args)) => train::execute(&args),
     };
     match verdict {
         Ok(true) => ExitCode::SUCCESS,

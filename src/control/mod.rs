@@ -154,7 +154,6 @@ impl Tick<'_> {
             .states
             .iter()
             .for_each(|state| state.integrate(self.values, duration));
-        self.release_buttons();
         self.refresh();
         let mut changed = false;
         for sensor in &controller.sensors {
@@ -163,6 +162,7 @@ impl Tick<'_> {
         for capture in &controller.captures {
             changed |= capture.update(self.values);
         }
+        changed |= self.release_buttons();
         if changed {
             self.refresh();
         }

@@ -149,11 +149,14 @@ impl Tick<'_> {
         true
     }
 
-    pub(super) fn release_buttons(&mut self) {
+    /// Returns whether one was pressed.
+    pub(super) fn release_buttons(&mut self) -> bool {
+        let mut any = false;
         for control in &self.controller.controls {
             if control.kind == ControlKind::Button {
-                self.values[control.slot] = 0.0;
+                any |= std::mem::take(&mut self.values[control.slot]) != 0.0;
             }
         }
+        any
     }
 }

@@ -3,6 +3,7 @@
 mod builder;
 mod event;
 mod joints;
+pub mod lesson_kinds;
 mod parts;
 pub mod presentation;
 mod read;
@@ -35,9 +36,17 @@ pub const KINDS: &[&Kind] = &[
     &parts::MATERIAL,
     &parts::PART,
     &joints::ROTOR,
+    &lesson_kinds::LESSON,
+    &lesson_kinds::UNSAFE,
 ];
 /// Kinds that stand inside another item.
-pub const INNER_KINDS: &[&Kind] = &[&joints::SLIDE, &joints::TURN];
+pub const INNER_KINDS: &[&Kind] = &[
+    &joints::SLIDE,
+    &joints::TURN,
+    &lesson_kinds::CASE,
+    &lesson_kinds::GOAL,
+    &lesson_kinds::HINT,
+];
 
 #[derive(Default)]
 pub struct Model {

@@ -148,6 +148,14 @@ impl Bundle {
         }
     }
 
+    /// Adds the files of another load of the same scene.
+    pub fn joined(mut self, other: Bundle) -> Bundle {
+        for (key, content) in other.files {
+            self.files.entry(key).or_insert(content);
+        }
+        self
+    }
+
     /// Adds a file at `path`, which is relative to the root file.
     pub fn with_file(mut self, path: &str, bytes: &[u8]) -> Bundle {
         self.files.insert(path.into(), Content::of(bytes));

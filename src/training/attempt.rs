@@ -1,0 +1,352 @@
+//! One go at a lesson. The same choice and the same timed inputs give the same attempt.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::lesson::{Case, Lesson, read_lessons};
+use super::reel::Reel;
+use super::script::{Cast, Deed, Player, Script};
+use super::watch::Watch;
+use crate::checks::Tracker;
+use crate::control::ControlKind;
+use crate::error::{Error, Result};
+use crate::model::{Event, EventKind, index_of};
+use crate::sim::{FaultRequest, Input, Machine, Plan, Simulation, TimedInput};
+
+/// Seconds that a lesson's setup may take.
+const LONGEST_SETUP: f64 = 600.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub enum Mode {
+    /// Plays the right procedure, with captions
+    Demonstration,
+    /// Gives hints, and says why an interlock refused
+    Practice,
+    /// Shows only what a real operator would see
+    Exam,
+}
+
+impl Mode {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Demonstration => "demonstration",
+            Self::Practice => "practice",
+            Self::Exam => "exam",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Choice {
+    pub lesson: String,
+    pub mode: Mode,
+    /// Picks the case: its remainder on division by their number.
+    pub seed: u64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Phase {
+    Working,
+    /// The work has ended, and the diagnosis is still to be given.
+    Asking,
+    Over,
+}
+
+/// Why the work ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Ending {
+    Reached,
+    OutOfTime,
+    GaveUp,
+    Diverged,
+}
+
+pub struct Attempt {
+    pub choice: Choice,
+    pub lesson: Lesson,
+    /// The machine before the lesson's parameters and faults were built in.
+    pub(super) as_given: Arc<Machine>,
+    pub(super) reel: Reel,
+    pub(super) watch: Watch,
+    pub(super) handover: Handover,
+    pub(super) answer: Option<usize>,
+    pub(super) ending: Option<Ending>,
+    /// When the case's `moment` first held.
+    pub(super) moment: Option<f64>,
+    case: usize,
+    caption: String,
+}
+
+/// How far the run had come when the trainee took over.
+#[derive(Default)]
+pub(super) struct Handover {
+    pub time: f64,
+    pub events: usize,
+    pub inputs: usize,
+}
+
+fn find_lesson(machine: &Machine, name: &str) -> Result<Lesson> {
+    let mut lessons = read_lessons(machine)?;
+    let index = index_of("lesson", name, lessons.iter().map(|lesson| &lesson.name))?;
+    Ok(lessons.swap_remove(index))
+}
+
+impl Attempt {
+    /// Builds the case into the machine and plays its setup, up to where the trainee takes over.
+    pub fn begin(as_given: &Arc<Machine>, choice: Choice) -> Result<Self> {
+        let lesson = find_lesson(as_given, &choice.lesson)?;
+        let case = (choice.seed % lesson.cases.len() as u64) as usize;
+        let request = |&fault: &usize| FaultRequest {
+            name: as_given.controller.faults[fault].name.clone(),
+            at: None,
+        };
+        let plan = Plan {
+            sequence: lesson.start.clone(),
+            faults: lesson.cases[case].faults.iter().map(request).collect(),
+            manual: true,
+        };
+        let machine = match &lesson.cases[case].parameters[..] {
+            [] => as_given.fit_for(&plan)?,
+            own => {
+                let overrides = [&as_given.overrides, own].concat();
+                Arc::new(Machine::load_for(&as_given.origin, &overrides, &plan)?)
+            }
+        };
+        // Formulas are compiled for one load of a machine, with its parameters folded in.
+        let lesson = find_lesson(&machine, &choice.lesson)?;
+        let changed = || Error::new("the lesson's cases depend on a parameter that it changes");
+        let mut attempt = Self {
+            watch: Watch::new(lesson.cases.get(case).ok_or_else(changed)?),
+            reel: Reel::new(Simulation::new(machine, &plan)?),
+            as_given: as_given.clone(),
+            handover: Handover::default(),
+            answer: None,
+            ending: None,
+            moment: None,
+            caption: String::new(),
+            choice,
+            lesson,
+            case,
+        };
+        attempt.play_setup()?;
+        Ok(attempt)
+    }
+
+    fn play_setup(&mut self) -> Result<()> {
+        if self.simulation().ended_at().is_some() {
+            return Err(self.broken_setup());
+        }
+        let mut player = Player::new(&self.case().setup);
+        while let Some(place) = player.place().cloned() {
+            if let Some(Deed::Input(input)) = player.due(self.simulation()) {
+                self.reel.apply(input).map_err(|e| e.or_at(&place))?;
+            }
+            self.step_machine();
+            if self.simulation().is_halted() {
+                return Err(self.broken_setup().or_at(&place));
+            }
+            if self.simulation().time() > LONGEST_SETUP {
+                let message = format!("the setup still waits here after {LONGEST_SETUP} s");
+                return Err(Error::at(&place, message));
+            }
+        }
+        // An overload that is there already is reported in this step, and so is not the trainee's.
+        let simulation = &mut self.reel.simulation;
+        simulation.checks = Tracker::new(&simulation.machine.checks);
+        self.step_machine();
+        self.handover = Handover {
+            time: self.simulation().time(),
+            events: self.simulation().events.len(),
+            inputs: self.reel.inputs.len(),
+        };
+        self.look();
+        Ok(())
+    }
+
+    fn broken_setup(&self) -> Error {
+        let cause = self.simulation().events.iter().rfind(|event| event.fails);
+        let cause = cause.map_or("its preparation was stopped", |event| &event.message);
+        Error::new(format!("`{}` cannot be set up: {cause}", self.lesson.name))
+    }
+
+    pub fn case(&self) -> &Case {
+        &self.lesson.cases[self.case]
+    }
+
+    pub fn simulation(&self) -> &Simulation {
+        &self.reel.simulation
+    }
+
+    /// Seconds since the trainee took over.
+    pub fn time(&self) -> f64 {
+        self.since_handover(self.simulation().time())
+    }
+
+    pub(super) fn since_handover(&self, time: f64) -> f64 {
+        // To the microsecond, the shortest step, so that the subtraction leaves no stray digits.
+        ((time - self.handover.time) * 1e6).round() / 1e6
+    }
+
+    pub fn phase(&self) -> Phase {
+        match self.ending {
+            None => Phase::Working,
+            Some(_) if self.answer.is_none() && !self.lesson.answers.is_empty() => Phase::Asking,
+            Some(_) => Phase::Over,
+        }
+    }
+
+    /// Works a control, as [`Input::Operate`] does. After the work has ended it does nothing.
+    pub fn operate(&mut self, name: &str, value: f64) -> Result<()> {
+        let simulation = &self.reel.simulation;
+        let controls = &simulation.machine.controller.controls;
+        let index = index_of("control", name, controls.iter().map(|c| &c.name))?;
+        if self.ending.is_some() || value == simulation.values[controls[index].slot] {
+            return Ok(());
+        }
+        if value != 0.0 || controls[index].kind == ControlKind::Selector {
+            let case = &self.lesson.cases[self.case];
+            (self.watch).see_operating(case, index, &simulation.values, simulation.time());
+        }
+        let control = name.to_owned();
+        self.reel.apply(Input::Operate { control, value })?;
+        self.look();
+        Ok(())
+    }
+
+    /// Gives one of the lesson's answers. The last one given counts.
+    pub fn diagnose(&mut self, answer: usize) {
+        self.answer = (answer < self.lesson.answers.len()).then_some(answer);
+    }
+
+    /// Ends the work where it stands.
+    pub fn finish(&mut self) {
+        self.ending.get_or_insert(Ending::GaveUp);
+    }
+
+    /// Advances by one time step, unless the work has ended.
+    pub fn step(&mut self) {
+        if self.ending.is_some() {
+            return;
+        }
+        self.step_machine();
+        self.look();
+        let now = self.simulation().time();
+        self.ending = if self.simulation().is_halted() {
+            Some(Ending::Diverged)
+        } else if self.watch.have_goals_held_for(self.lesson.goal_time, now) {
+            Some(Ending::Reached)
+        } else {
+            (self.time() >= self.lesson.time_limit).then_some(Ending::OutOfTime)
+        };
+    }
+
+    fn step_machine(&mut self) {
+        self.reel.step();
+        let simulation = self.simulation();
+        let is_now = |moment| simulation.values.holds(moment);
+        if self.moment.is_none() && self.case().moment.as_ref().is_some_and(is_now) {
+            self.moment = Some(simulation.time());
+        }
+    }
+
+    fn look(&mut self) {
+        let (case, simulation) = (&self.lesson.cases[self.case], &self.reel.simulation);
+        self.watch.see(case, &simulation.values, simulation.time());
+    }
+
+    /// Reads a script file for this lesson.
+    pub fn read_script(&self, name: &str, text: &str) -> Result<Script> {
+        let cast = Cast {
+            machine: &self.simulation().machine,
+            answers: &self.lesson.answers,
+        };
+        Script::from_text(name, text, &cast)
+    }
+
+    /// Does what is due in a script, and makes a step. If a new caption is due, it makes no step
+    /// and returns true, so that the caller can give time to read it.
+    pub fn follow(&mut self, player: &mut Player) -> Result<bool> {
+        while let Some(deed) = player.due(self.simulation()) {
+            match deed {
+                Deed::Input(Input::Operate { control, value }) => self.operate(&control, value)?,
+                Deed::Input(_) => unreachable!("an operator's script only works controls"),
+                Deed::Diagnose(answer) => self.diagnose(answer),
+                Deed::Finish => {
+                    self.finish();
+                    return Ok(false);
+                }
+                Deed::Say(text) => {
+                    self.caption = text;
+                    return Ok(true);
+                }
+            }
+        }
+        self.step();
+        Ok(false)
+    }
+
+    /// Plays a script until the work ends. A diagnosis further down in it still counts.
+    pub fn play(&mut self, script: &Script) -> Result<()> {
+        let mut player = Player::new(script);
+        while self.ending.is_none() {
+            self.follow(&mut player)?;
+        }
+        self.answer = player.diagnosis_to_come().or(self.answer);
+        Ok(())
+    }
+
+    /// Plays the right procedure, and gives the right answer.
+    pub fn demonstrate(&mut self) -> Result<()> {
+        self.play(&self.case().procedure.clone())?;
+        self.answer = self.case().answer;
+        Ok(())
+    }
+
+    /// The last `say` of the script being followed.
+    pub fn caption(&self) -> &str {
+        &self.caption
+    }
+
+    /// In practice, the first hint that applies.
+    pub fn hint(&self) -> Option<&str> {
+        let values = &self.simulation().values;
+        let hints = self.case().hints.iter();
+        let mut hints = hints.filter(|_| self.choice.mode == Mode::Practice);
+        let hint = hints.find(|hint| hint.when.iter().all(|when| values.holds(when)))?;
+        Some(&hint.text)
+    }
+
+    /// Each goal, and whether it is reached.
+    pub fn goals(&self) -> impl Iterator<Item = (&str, bool)> {
+        let goals = self.case().goals.iter().map(|goal| goal.about.as_str());
+        goals.zip(self.watch.goals.iter().copied())
+    }
+
+    /// The events that the trainee is told of in this mode. A real machine shows its alarms, and
+    /// an operator notes what a look or a gauge tells; neither names a cause.
+    pub fn notices(&self) -> impl Iterator<Item = &Event> {
+        let is_helped = self.choice.mode != Mode::Exam;
+        let events = self.simulation().events.iter().enumerate();
+        let shown = events.filter(move |(index, event)| {
+            let is_trainees = *index >= self.handover.events;
+            match event.kind {
+                EventKind::Alarm | EventKind::Timeout => true,
+                EventKind::Note | EventKind::Dropped | EventKind::Diverged => is_trainees,
+                EventKind::Interlock => is_trainees && is_helped,
+                EventKind::Collision | EventKind::Overload => {
+                    is_trainees && is_helped && event.fails
+                }
+                EventKind::Fault => false,
+            }
+        });
+        shown.map(|(_, event)| event)
+    }
+
+    /// What the trainee did.
+    pub fn inputs(&self) -> &[TimedInput] {
+        &self.reel.inputs[self.handover.inputs..]
+    }
+}

@@ -1,0 +1,19 @@
+//! Operator training: lessons from a scene, attempts at them, their scores and their records.
+
+mod attempt;
+mod debrief;
+mod lesson;
+mod progress;
+mod record;
+mod reel;
+mod script;
+#[cfg(test)]
+mod tests;
+mod watch;
+
+pub use attempt::{Attempt, Choice, Mode, Phase};
+pub use debrief::Debrief;
+pub use lesson::{Case, Lesson, read_lessons};
+pub use progress::{Progress, progress, progress_csv};
+pub use record::{Record, Records};
+pub use script::{Player, Script};

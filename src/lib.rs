@@ -14,6 +14,7 @@ mod geometry;
 mod model;
 mod physics;
 mod picture;
+mod report;
 mod scene;
 mod sim;
 mod training;

@@ -1,7 +1,9 @@
 //! Stress, life and timing checks: one formula each, at its design load and live in a run.
 
+mod explain;
 mod tracker;
 
+pub use explain::Explanation;
 pub use tracker::{Tracker, Worst};
 
 use serde::{Deserialize, Serialize};

@@ -2,11 +2,14 @@
 //! `render` and the report without one.
 //!
 //! A [`Camera`] and a [`Look`] come from a scene's view. [`pieces`] lists the meshes to draw, and
-//! [`places`] the checked places that tint them.
+//! [`places`] the checked places that tint them. An [`overlay::Overlay`] gives the shapes to paint on top.
 
+pub mod axis;
 mod camera;
 mod look;
+pub mod overlay;
 pub mod palette;
+mod pen;
 mod pieces;
 mod places;
 

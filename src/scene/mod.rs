@@ -27,7 +27,7 @@ pub use parameter::Parameter;
 use crate::error::{Error, Result};
 use crate::expr::{self, Expr};
 use crate::units::Dim;
-use definitions::Definitions;
+use definitions::{Definitions, Meaning};
 use expand::Expander;
 use resolve::Resolver;
 use store::Store;
@@ -144,6 +144,22 @@ impl Scene {
             .filter(|name| expr::is_name(name))
             .filter_map(input)
             .collect())
+    }
+
+    /// The formula that `name` stands for in the formula at `node`; none for a parameter or signal.
+    pub fn formula_named(&self, name: &str, node: &Node, case: Case) -> Option<Node> {
+        if let Some(bound) = node.scope().get(name) {
+            return Some(bound.clone());
+        }
+        match &self.definitions.values.get(name)?.meaning {
+            Meaning::Parameter(..) => None,
+            Meaning::Load { live, .. } if case == Case::Live => Some(live.clone()),
+            Meaning::Load {
+                design: formula, ..
+            }
+            | Meaning::Let(formula)
+            | Meaning::Check(formula) => Some(formula.clone()),
+        }
     }
 
     /// Reads the file that a string names, relative to the file it is written in. It joins the bundle.

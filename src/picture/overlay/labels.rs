@@ -1,0 +1,228 @@
+//! A marker on each checked place, and labels with leader lines for those that matter.
+
+use epaint::{Color32, Pos2, Rect, Shape, Stroke, Vec2, vec2};
+
+use super::Shot;
+use super::callouts::{Callout, Callouts, Room};
+use crate::checks::{Check, Status};
+use crate::model::Color;
+use crate::picture::Place;
+use crate::picture::palette::{FAINT_INK, INK, PAPER, RULE, load_color, paint, status_color};
+use crate::picture::pen::{NORMAL, Pen, SMALL, steady_in};
+
+const LABEL: Vec2 = vec2(164.0, 40.0);
+/// A place this many points beyond the section plane still counts as on the cut face.
+const ON_THE_CUT: f64 = 3.0;
+/// Larger safety factors say nothing more.
+const LARGEST_SAFETY: f64 = 99.0;
+/// Labels given to checks that have none of their own, for being past their limit.
+const MOST_UNASKED: usize = 4;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Sight {
+    Shown,
+    CutAway,
+    OffScreen,
+}
+
+/// A place as the picture shows it.
+struct Mark<'a> {
+    place: &'a Place,
+    check: &'a Check,
+    status: Status,
+    /// For a place that is off screen, the nearest point of the picture's edge.
+    at: Pos2,
+    sight: Sight,
+}
+
+#[derive(Default)]
+pub struct Labels {
+    callouts: Callouts,
+    markers: Vec<(usize, Pos2)>,
+}
+
+impl Labels {
+    pub fn draw(&mut self, shot: &Shot, places: &[Place], pen: &mut Pen, taken: &mut Vec<Rect>) {
+        let mut marks: Vec<Mark> = places
+            .iter()
+            .filter_map(|place| Mark::of(shot, place))
+            .collect();
+        let room = Room {
+            picture: shot.rect,
+            machine: shot.machine_rect(),
+            taken,
+            label: LABEL,
+        };
+        self.callouts.arrange(&wanted_labels(shot, &marks), &room);
+        let label_of = |mark: &Mark| {
+            self.callouts
+                .placed
+                .iter()
+                .find(|c| c.id == mark.place.check)
+        };
+
+        // The heaviest load ends up on top.
+        marks.sort_by(|a, b| a.share().total_cmp(&b.share()));
+        for (mark, callout) in marks
+            .iter()
+            .filter_map(|mark| Some((mark, label_of(mark)?)))
+        {
+            mark.draw_leader(callout, pen);
+        }
+        self.markers.clear();
+        for mark in &marks {
+            let is_labelled = label_of(mark).is_some();
+            let is_marked = shot.options.places && mark.place.share.is_some();
+            if is_labelled || is_marked && mark.sight == Sight::Shown {
+                mark.draw_marker(is_labelled, pen);
+                self.markers.push((mark.place.check, mark.at));
+            }
+        }
+        for (mark, callout) in marks
+            .iter()
+            .filter_map(|mark| Some((mark, label_of(mark)?)))
+        {
+            mark.draw_label(callout.card, pen);
+            taken.push(callout.card);
+        }
+    }
+
+    pub fn check_at(&self, point: Pos2) -> Option<usize> {
+        let label = self
+            .callouts
+            .placed
+            .iter()
+            .find(|callout| callout.card.contains(point));
+        let marker = self
+            .markers
+            .iter()
+            .rfind(|(_, at)| at.distance(point) < 7.0);
+        label
+            .map(|callout| callout.id)
+            .or(marker.map(|&(check, _)| check))
+    }
+}
+
+/// Failed checks first, then in the scene's order, which does not change from frame to frame.
+fn wanted_labels(shot: &Shot, marks: &[Mark]) -> Vec<(usize, Pos2)> {
+    let mut unasked = 0..MOST_UNASKED;
+    let mut sorted: Vec<&Mark> = marks.iter().filter(|_| shot.options.labels).collect();
+    sorted.sort_by_key(|mark| std::cmp::Reverse(mark.status));
+    sorted.retain(|mark| {
+        let listed = shot
+            .look
+            .labels
+            .as_ref()
+            .map(|list| list.contains(&mark.place.check));
+        let is_asked = listed.unwrap_or(mark.check.label.is_some());
+        match (mark.sight, mark.status) {
+            (Sight::OffScreen, Status::Ok | Status::Warn) => false,
+            (_, Status::Ok) => is_asked,
+            _ => is_asked || unasked.next().is_some(),
+        }
+    });
+    sorted
+        .iter()
+        .map(|mark| (mark.place.check, mark.at))
+        .collect()
+}
+
+impl<'a> Mark<'a> {
+    fn of(shot: &Shot<'a>, place: &'a Place) -> Option<Self> {
+        let check = &shot.simulation.machine.checks[place.check];
+        let at = shot.project(place.point)?;
+        let slack = ON_THE_CUT * shot.pixel_size(place.point);
+        let sight = if !shot.rect.contains(at) {
+            Sight::OffScreen
+        } else if shot.look.cuts_away(place.part, place.point, slack) {
+            Sight::CutAway
+        } else {
+            Sight::Shown
+        };
+        Some(Self {
+            status: check.status(place.reading),
+            at: shot.rect.clamp(at),
+            place,
+            check,
+            sight,
+        })
+    }
+
+    fn share(&self) -> f64 {
+        self.place.share.unwrap_or(0.0)
+    }
+
+    fn color(&self) -> Color {
+        self.place.share.map_or(PAPER, load_color)
+    }
+
+    /// Dashed where the place itself cannot be seen, as hidden lines are.
+    fn draw_leader(&self, callout: &Callout, pen: &mut Pen) {
+        let [start, bend] = callout.leader();
+        let (path, stroke) = (vec![start, bend, self.at], Stroke::new(1.0_f32, paint(INK)));
+        pen.add(Shape::line(
+            path.clone(),
+            Stroke::new(3.0_f32, Color32::from_white_alpha(110)),
+        ));
+        match self.sight {
+            Sight::Shown => pen.add(Shape::line(path, stroke)),
+            _ => pen
+                .shapes
+                .extend(Shape::dashed_line(&path, stroke, 5.0, 3.0)),
+        }
+    }
+
+    fn draw_marker(&self, is_labelled: bool, pen: &mut Pen) {
+        let radius = if is_labelled {
+            4.5
+        } else {
+            2.5 + 2.0 * self.share().min(1.0) as f32
+        };
+        pen.add(Shape::circle_filled(self.at, radius + 2.0, paint(PAPER)));
+        pen.add(Shape::circle_filled(self.at, radius + 0.9, paint(INK)));
+        pen.add(Shape::circle_filled(self.at, radius, paint(self.color())));
+        if self.sight != Sight::Shown {
+            pen.add(Shape::circle_filled(self.at, radius - 2.2, paint(PAPER)));
+        }
+    }
+
+    fn draw_label(&self, card: Rect, pen: &mut Pen) {
+        let (check, reading) = (self.check, self.place.reading);
+        let (ink, edge) = match self.status {
+            Status::Ok => (INK, Stroke::new(1.0_f32, paint(RULE))),
+            past => (
+                status_color(past),
+                Stroke::new(1.5_f32, paint(status_color(past))),
+            ),
+        };
+        pen.outlined_card(card, edge);
+        let inside = card.shrink2(vec2(8.0, 3.0));
+        let (title, rest) = inside.split_top_bottom_at_y(inside.top() + 14.0);
+        let (numbers, meter) = rest.split_top_bottom_at_y(rest.top() + 16.0);
+        let name = check.label.as_deref().unwrap_or(&check.about);
+        pen.row(title, SMALL, (name, FAINT_INK), ("", FAINT_INK));
+        let value = steady_in(&check.unit, reading.value);
+        pen.row(numbers, NORMAL, (&value, ink), (&self.margin(), ink));
+        if let Some(share) = self.place.share {
+            let meter = meter.with_max_y(meter.top() + 3.0);
+            pen.fill(meter, [0xe3, 0xe8, 0xee]);
+            pen.fill(
+                meter.split_left_right_at_fraction(share.min(1.0) as f32).0,
+                self.color(),
+            );
+        }
+    }
+
+    /// The safety factor of a stress; for anything else, the share of its limit.
+    fn margin(&self) -> String {
+        let safety = self.check.safety_factor(self.place.reading);
+        match (safety.filter(|_| self.check.is_stress()), self.place.share) {
+            (Some(safety), _) if safety > LARGEST_SAFETY => format!("SF > {LARGEST_SAFETY}"),
+            (Some(safety), _) if safety >= 9.995 => format!("SF {safety:.1}"),
+            (Some(safety), _) => format!("SF {safety:.2}"),
+            (None, Some(share)) if share < 10.0 => format!("{:.0} %", 100.0 * share),
+            (None, Some(_)) => "> 999 %".to_owned(),
+            (None, None) => String::new(),
+        }
+    }
+}

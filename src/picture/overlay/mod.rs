@@ -1,0 +1,157 @@
+//! What is laid over the machine: checked places and their labels, force arrows, the step and
+//! cycle time, messages, a legend and a scale.
+
+mod arrows;
+mod callouts;
+mod labels;
+mod legend;
+mod status;
+
+use epaint::text::FontsView;
+use epaint::{Pos2, Rect, Shape};
+
+use super::pen::Pen;
+use super::{Camera, Look};
+use crate::geometry::{Bounds, Vec3};
+use crate::sim::Simulation;
+
+/// Between cards, and from a card to the picture's edge, in points.
+const GAP: f32 = 10.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Options {
+    /// Markers on the checked places, and their legend.
+    pub places: bool,
+    pub labels: bool,
+    pub arrows: bool,
+    /// The step, the cycle time, active faults and the least clearance.
+    pub status: bool,
+    /// Collisions, and what else has just gone wrong.
+    pub messages: bool,
+    /// Show each place's worst reading so far instead of the present one.
+    pub worst: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            places: true,
+            labels: true,
+            arrows: true,
+            status: true,
+            messages: true,
+            worst: false,
+        }
+    }
+}
+
+/// One picture of one moment.
+#[derive(Clone, Copy)]
+pub struct Shot<'a> {
+    pub simulation: &'a Simulation,
+    pub camera: &'a Camera,
+    pub look: &'a Look,
+    /// Where the camera's picture lies, in points.
+    pub rect: Rect,
+    pub options: Options,
+}
+
+impl Shot<'_> {
+    fn project(&self, point: Vec3) -> Option<Pos2> {
+        self.camera.project(point, self.rect)
+    }
+
+    fn on_screen(&self, point: Vec3) -> Option<Pos2> {
+        self.project(point).filter(|&at| self.rect.contains(at))
+    }
+
+    fn pixel_size(&self, point: Vec3) -> f64 {
+        self.camera.pixel_size(point, self.rect)
+    }
+
+    /// The part of the picture that the machine covers.
+    fn machine_rect(&self) -> Rect {
+        let mut covered = Rect::NOTHING;
+        for (id, part) in self.simulation.machine.model.parts.iter().enumerate() {
+            let Some(shape) = part
+                .shape
+                .as_ref()
+                .filter(|_| !self.look.hide.contains(&id))
+            else {
+                continue;
+            };
+            let ((min, max), pose) = (shape.bounds(), self.simulation.world_from_part(id));
+            let corners = Bounds { min, max }
+                .corners()
+                .map(|c| pose.transform_point(c));
+            let corners = corners
+                .iter()
+                .filter_map(|&c| self.project(c + self.look.shift(id)));
+            let seen = Rect::from_points(&corners.collect::<Vec<_>>());
+            if seen.intersects(self.rect) {
+                covered = covered.union(seen.intersect(self.rect));
+            }
+        }
+        if covered.is_finite() {
+            covered
+        } else {
+            self.rect
+        }
+    }
+}
+
+/// Keep one for each picture that is redrawn: it remembers where things stood, so that they keep still.
+#[derive(Default)]
+pub struct Overlay {
+    status: status::Status,
+    labels: labels::Labels,
+    arrows: arrows::Arrows,
+    /// Every card of the last frame.
+    taken: Vec<Rect>,
+}
+
+impl Overlay {
+    /// The shapes to paint over the machine. In `egui`, `fonts` comes from `Context::fonts_mut`.
+    pub fn shapes(&mut self, shot: &Shot, fonts: &mut FontsView) -> Vec<Shape> {
+        let mut pen = Pen::new(fonts);
+        let places = super::places(shot.simulation, shot.look, shot.options.worst);
+        self.taken.clear();
+        // Cards that have a fixed place claim it first, but are painted last, over any line.
+        if shot.options.status {
+            self.status.draw(shot, &mut pen, &mut self.taken);
+        }
+        if shot.options.messages {
+            status::draw_messages(shot, &mut pen, &mut self.taken);
+        }
+        let has_loads = shot.options.places && places.iter().any(|place| place.share.is_some());
+        legend::draw(shot, has_loads, &mut pen, &mut self.taken);
+        let cards = std::mem::take(&mut pen.shapes);
+
+        self.labels.draw(shot, &places, &mut pen, &mut self.taken);
+        let labels = std::mem::take(&mut pen.shapes);
+        if shot.options.status {
+            status::draw_clearance(shot, &mut pen);
+        }
+        let mut values = Vec::new();
+        if shot.options.arrows {
+            values = self.arrows.draw(shot, &mut pen, &mut self.taken);
+        }
+        [pen.shapes, labels, values, cards].concat()
+    }
+
+    /// The check whose label or marker was under this point in the last frame.
+    pub fn check_at(&self, point: Pos2) -> Option<usize> {
+        self.labels.check_at(point)
+    }
+
+    /// The rectangles that text covered in the last frame.
+    #[cfg(test)]
+    pub fn cards(&self) -> &[Rect] {
+        &self.taken
+    }
+}
+
+/// Whether a new card fits in the picture, clear of the others.
+fn is_free(card: Rect, picture: Rect, taken: &[Rect]) -> bool {
+    picture.contains_rect(card) && !taken.iter().any(|other| other.expand(2.0).intersects(card))
+}

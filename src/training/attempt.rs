@@ -212,6 +212,7 @@ impl Attempt {
         }
         let control = name.to_owned();
         self.reel.apply(Input::Operate { control, value })?;
+        self.look_for_moment();
         self.look();
         Ok(())
     }
@@ -245,6 +246,10 @@ impl Attempt {
 
     fn step_machine(&mut self) {
         self.reel.step();
+        self.look_for_moment();
+    }
+
+    fn look_for_moment(&mut self) {
         let simulation = self.simulation();
         let is_now = |moment| simulation.values.holds(moment);
         if self.moment.is_none() && self.case().moment.as_ref().is_some_and(is_now) {

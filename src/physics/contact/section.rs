@@ -142,7 +142,8 @@ impl SectionPair {
         let now = Placement { turn, shift };
         let before = state.last.replace(now).unwrap_or(now);
         let motion = self.travel(before, now);
-        let margin = (self.skin / 8.0).min(WIDEST_MARGIN) + 2.0 * motion;
+        let resting_margin = (self.skin / 8.0).min(WIDEST_MARGIN);
+        let margin = resting_margin + 2.0 * motion;
         self.renew_neighbours(state, now, margin);
 
         let ([a, b], found) = (&self.outlines, &mut state.found);
@@ -183,9 +184,11 @@ impl SectionPair {
                 .enumerate()
                 .filter(|(_, other)| other.normal.dot(approach.normal) > SAME_FACE);
             if self.turns {
-                let alike =
-                    same_face.filter(|(_, other)| (other.gap - approach.gap).abs() < margin / 2.0);
-                emit(approach, 1.0 / alike.count() as f64);
+                // A corner that lifts off hands over its share gradually: a jump in stiffness would kick.
+                let bears = |(_, other): (usize, &Approach)| {
+                    (1.0 - (other.gap - approach.gap).abs() / resting_margin).max(0.0)
+                };
+                emit(approach, 1.0 / same_face.map(bears).sum::<f64>());
             } else if same_face
                 .min_by(|a, b| a.1.gap.total_cmp(&b.1.gap))
                 .is_some_and(|(i, _)| i == index)

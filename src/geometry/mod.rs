@@ -22,6 +22,7 @@ mod sweep;
 mod teeth;
 #[cfg(test)]
 mod tests;
+mod unroll;
 
 pub use bounds::Bounds;
 pub use import::MeshFormat;

@@ -5,7 +5,9 @@ use std::sync::{Arc, OnceLock};
 use rapier3d_f64::parry::shape::SharedShape;
 
 use super::profile::Detail;
-use super::{Bounds, Mass, Mesh, Pose, Solid, Vec2, Vec3, csg, mass, merge, pieces, section};
+use super::{
+    Bounds, Mass, Mesh, Pose, Solid, Vec2, Vec3, csg, mass, merge, pieces, section, unroll,
+};
 use crate::error::Result;
 
 /// A sound solid. Each product is built on first use, so a run pays only for what it needs.
@@ -53,6 +55,13 @@ impl Shape {
     /// Straight sides and the corners between them are exact; curves are divided into chords.
     pub fn section(&self, shape_from_plane: &Pose) -> Vec<Vec<Vec2>> {
         section::of(&self.solid, shape_from_plane)
+    }
+
+    /// The outline on a cylinder about the frame's z axis, rolled out flat over some whole `turns`.
+    ///
+    /// Its x is the distance round the cylinder from the frame's x axis, and its y the height.
+    pub fn unrolled(&self, shape_from_axis: &Pose, radius: f64, turns: usize) -> Vec<Vec<Vec2>> {
+        unroll::repeated(&self.solid, &shape_from_axis.inverse(), radius, turns)
     }
 
     /// Convex colliders, each with its `shape_from_piece`, that together keep bores and cavities.

@@ -1,6 +1,7 @@
 //! Mechanical force elements, one to a file.
 
 mod brake;
+mod chain;
 mod disc_spring;
 mod disc_stack;
 mod force;
@@ -30,11 +31,12 @@ const BASIC: &[ElementKind] = &[
     (&hand::KIND, hand::read),
     (&brake::KIND, brake::read),
     (&servo::KIND, servo::read),
+    (&chain::KIND, chain::read),
     (&pin::KIND, pin::read),
     (&release::KIND, release::read),
 ];
 
-pub const INNER_KINDS: &[&Kind] = &[&seat::KIND];
+pub const INNER_KINDS: &[&Kind] = &[&seat::KIND, &chain::WHEEL];
 
 pub fn kinds() -> impl Iterator<Item = &'static ElementKind> {
     BASIC.iter()

@@ -17,6 +17,8 @@ mod picture;
 mod report;
 mod scene;
 mod sim;
+#[cfg(test)]
+mod testing;
 mod training;
 mod twin;
 mod units;

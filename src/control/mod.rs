@@ -7,6 +7,8 @@ mod operator;
 mod runner;
 mod sensor;
 mod sequence;
+#[cfg(test)]
+mod tests;
 mod variable;
 
 pub use fault::{Fault, built_in_parameters};

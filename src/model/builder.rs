@@ -112,6 +112,7 @@ impl<'a> Builder<'a> {
         let formulas = self.pending.iter().cloned().map(compile);
         let formulas = formulas.collect::<Result<_>>()?;
         self.model.signals.derive(formulas)?;
+        self.scene.check_definitions(&self.model.signals)?;
         Ok(self.model)
     }
 }

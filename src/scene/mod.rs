@@ -113,6 +113,17 @@ impl Scene {
         Ok(resolver.number(node, expected)?.into_expr())
     }
 
+    /// Compiles every `Let`, so that a mistake in one shows before anything uses it.
+    pub fn check_definitions(&self, signals: &dyn Signals) -> Result<()> {
+        for (name, definition) in &self.definitions.values {
+            if matches!(definition.meaning, Meaning::Let(_)) {
+                Resolver::new(&self.definitions, Some(signals), Case::Live)
+                    .defined(name, definition)?;
+            }
+        }
+        Ok(())
+    }
+
     /// The SI value of a formula that must be constant and finite, in the design case.
     pub fn number(&self, node: &Node, dim: Dim) -> Result<f64> {
         Resolver::constants(&self.definitions).constant(node, dim)

@@ -89,6 +89,13 @@ impl Simulation {
         self.steps as f64 / self.machine.model.settings.time_step.recip()
     }
 
+    /// The time so far, less the one step that a run makes as it finds its sequence finished.
+    pub fn duration(&self) -> f64 {
+        let just_ended =
+            |end: &f64| self.time() - end < 1.5 * self.machine.model.settings.time_step;
+        self.ended_at.filter(just_ended).unwrap_or(self.time())
+    }
+
     /// Steps made since the clock started.
     pub fn step_count(&self) -> u64 {
         self.steps

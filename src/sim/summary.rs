@@ -222,7 +222,7 @@ impl Simulation {
         Summary {
             sequence: self.sequence.map(|index| sequences[index].name.clone()),
             passed: base.passed && !self.events.iter().any(|event| event.fails),
-            duration_s: self.time(),
+            duration_s: self.duration(),
             state_hash: self.state_hash(),
             steps: steps.collect(),
             timing: self.timing(),

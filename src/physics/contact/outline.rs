@@ -146,9 +146,8 @@ impl Outline {
             if point.clamp(other.low, other.high).distance(point) > reach {
                 continue;
             }
-            let distances = other.edges.iter().map(|edge| edge.distance(point));
             let depth = if other.contains(point) {
-                distances.fold(f64::MAX, f64::min)
+                other.distance(point)
             } else {
                 0.0
             };
@@ -186,32 +185,44 @@ impl Outline {
                 counts.then_some(Approach { point, normal, gap })
             };
             let mut shallowest: Option<(usize, Approach)> = None;
-            for &(_, index) in group {
-                match approach(index) {
-                    Some(found) if found.gap >= -TOUCHING => report(found),
-                    Some(found) if shallowest.is_none_or(|(_, best)| found.gap > best.gap) => {
-                        shallowest = Some((index, found));
-                    }
-                    _ => {}
+            for (index, found) in group
+                .iter()
+                .filter_map(|&(_, index)| Some((index, approach(index)?)))
+            {
+                if found.gap > TOUCHING {
+                    report(found);
+                } else if shallowest.is_none_or(|(_, best)| found.gap > best.gap) {
+                    shallowest = Some((index, found));
                 }
             }
             // A sunk corner leaves by the nearest way, and in a hollow by both of its faces.
             let Some((index, found)) = shallowest else {
                 continue;
             };
-            if other.contains(point) || other.touches(point) {
+            if found.gap >= -TOUCHING || other.has_sunk(point, -found.gap, margin) {
                 report(found);
                 let sunk = other.hollow_neighbours(index).filter_map(approach);
-                sunk.filter(|also| also.gap < -TOUCHING)
+                sunk.filter(|also| also.gap <= TOUCHING)
                     .for_each(&mut report);
             }
         }
     }
 
-    fn touches(&self, point: Vec2) -> bool {
+    /// Whether a point has gone into the solid through an edge that it lies `depth` behind. It has
+    /// not if it is much nearer to another edge, unless it runs flush along that one.
+    fn has_sunk(&self, point: Vec2, depth: f64, margin: f64) -> bool {
+        if depth < margin && self.contains(point) {
+            return true;
+        }
+        let nearest = self.distance(point);
+        nearest < TOUCHING || (depth < nearest + margin && self.contains(point))
+    }
+
+    fn distance(&self, point: Vec2) -> f64 {
         self.edges
             .iter()
-            .any(|edge| edge.distance(point) < TOUCHING)
+            .map(|edge| edge.distance(point))
+            .fold(f64::MAX, f64::min)
     }
 
     /// Whether a point lies over an edge. Past a hollow corner the solid goes on, so the edge does.

@@ -5,7 +5,7 @@ use super::{Circuit, PortId};
 use crate::error::Result;
 use crate::model::{Builder, Motion, Read, Slot, Travel};
 use crate::physics::element::{Element, Solved, Step};
-use crate::scene::{Kind, Node};
+use crate::scene::{Case, Kind, Node};
 use crate::units::Dim;
 
 pub const CYLINDER: Kind = Kind {
@@ -53,7 +53,8 @@ pub(super) fn read_motor(
     let rate = per_turn / std::f64::consts::TAU;
     let written = item.need("displacement")?;
     // Angles are dimensionless, so `cm^3/rev` would pass as a volume 2π times too small.
-    if builder.formula(written, Dim::VOLUME)?.dim() != Dim::VOLUME {
+    let formula = (builder.scene).compile(written, None, &builder.model.signals, Case::Design)?;
+    if formula.dim() != Dim::VOLUME {
         return Err(written.error("give the volume of one revolution, without an angle unit"));
     }
     let sides = [

@@ -1,1 +1,0 @@
-//! Physics against closed forms.

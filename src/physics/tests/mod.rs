@@ -1,0 +1,6 @@
+//! The physics against closed forms and conservation laws.
+
+mod contact;
+mod elements;
+mod hydraulics;
+mod mechanism;

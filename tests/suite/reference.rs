@@ -1,0 +1,233 @@
+//! Compares every machine with its table in `tests/reference`, and keeps the validation page true.
+//!
+//! A row without `run` is a design check. A row with one is simulated: `run` is a sequence with
+//! any faults after `+`, and `read` is a result's id or `SIGNAL:min`, `:max` or `:final`.
+//! `UPDATE_DOCS=1 cargo test reference` writes the page; `ONLY_SCENE=NAME` tests one machine.
+
+use std::collections::HashMap;
+use std::fmt::Write;
+use std::path::Path;
+
+use mechtwin::{Summary, Twin};
+use serde::Deserialize;
+
+const PAGE: &str = "docs/validation.md";
+const INTRODUCTION: &str = "\
+# Validation
+
+This page is written by `UPDATE_DOCS=1 cargo test reference` from real runs, and `cargo test` fails
+if a value leaves its tolerance or the page is out of date.
+
+- **Published** is the source's figure. **Corrected** is that figure worked out again from the
+  source's inputs, or the value that statics and kinematics give; it differs where the source slipped.
+- **Simulated** is read from a run: the worst value of a live check, under the loads that really
+  occur. **Design** is what `mechtwin check` computes at the design load.
+- **Off by** compares with the corrected value. A row with no tolerance is shown, not tested.
+
+Only the insert clamp's source has measurements. Elsewhere agreement shows that the equations are
+solved rightly, not that the machine behaves so.
+";
+
+#[derive(Deserialize)]
+struct Row {
+    id: String,
+    set: String,
+    run: String,
+    read: String,
+    unit: String,
+    published: Option<f64>,
+    corrected: Option<f64>,
+    tolerance_pct: Option<f64>,
+}
+
+/// One machine's summaries, each made once.
+struct Runs {
+    scene: String,
+    made: HashMap<(String, Option<String>), Summary>,
+}
+
+impl Runs {
+    /// `run` is `None` for the design checks, and empty for the default sequence.
+    fn get(&mut self, set: &str, run: Option<&str>) -> &Summary {
+        let key = (set.to_owned(), run.map(str::to_owned));
+        self.made.entry(key).or_insert_with(|| {
+            let set: Vec<_> = set
+                .split(';')
+                .filter_map(|pair| pair.split_once('='))
+                .collect();
+            let twin = Twin::load(&self.scene, &set).unwrap_or_else(|error| panic!("{error}"));
+            let Some(run) = run else { return twin.check() };
+            let words: Vec<&str> = run.split('+').collect();
+            let sequence = Some(words[0]).filter(|name| !name.is_empty() && *name != "default");
+            twin.run(sequence, &words[1..])
+                .unwrap_or_else(|error| panic!("{error}"))
+        })
+    }
+
+    /// The row's value and unit.
+    fn read(&mut self, row: &Row) -> Option<(f64, String)> {
+        let summary = self.get(
+            &row.set,
+            Some(row.run.as_str()).filter(|run| !run.is_empty()),
+        );
+        let name = if row.read.is_empty() {
+            &row.id
+        } else {
+            &row.read
+        };
+        let Some((signal, which)) = name.split_once(':') else {
+            let result = summary.results.get(name)?;
+            return Some((result.value?, result.unit.clone()));
+        };
+        let signal = summary.signals.get(signal)?;
+        let value = match which {
+            "min" => signal.min,
+            "max" => signal.max,
+            "final" => signal.last,
+            _ => return None,
+        };
+        Some((value, signal.unit.clone()))
+    }
+
+    /// What the default sequence gives for a live design check.
+    fn live(&mut self, row: &Row) -> Option<f64> {
+        let result = row
+            .set
+            .is_empty()
+            .then(|| self.get("", Some("")).results.get(&row.id))??;
+        result.time_s.and(result.value)
+    }
+}
+
+/// Four significant digits, which also hides the last-bit differences between platforms.
+fn shown(value: Option<f64>) -> String {
+    let Some(value) = value else {
+        return String::new();
+    };
+    let rounded: f64 = format!("{value:.3e}").parse().unwrap();
+    match rounded.abs() {
+        size if size < 1e-9 => "0".to_owned(),
+        size if (1e-4..1e7).contains(&size) => rounded.to_string(),
+        _ => format!("{rounded:e}"),
+    }
+}
+
+/// Returns the machine's part of the page, and its rows that are out of tolerance.
+fn validate(table: &Path) -> (String, Vec<String>) {
+    let scene = table.file_stem().unwrap().to_string_lossy().into_owned();
+    let text = std::fs::read_to_string(table).unwrap();
+    let (credit, rows) = text.split_once('\n').unwrap();
+    let mut runs = Runs {
+        scene: scene.clone(),
+        made: HashMap::new(),
+    };
+    let (mut simulated, mut design, mut failures) = (String::new(), String::new(), Vec::new());
+    for row in csv::Reader::from_reader(rows.as_bytes()).deserialize::<Row>() {
+        let row = row.unwrap();
+        let Some((value, unit)) = runs.read(&row) else {
+            failures.push(format!("{scene}: no value for {}", row.id));
+            continue;
+        };
+        // Against an expected zero the tolerance is of one unit.
+        let off = row
+            .corrected
+            .map(|right| 100.0 * (value - right) / if right == 0.0 { 1.0 } else { right.abs() });
+        if unit != row.unit
+            || off
+                .zip(row.tolerance_pct)
+                .is_some_and(|(off, most)| off.abs() > most)
+        {
+            failures.push(format!(
+                "{scene}: {} is {value} {unit}, not {:?} {}",
+                row.id, row.corrected, row.unit
+            ));
+        }
+        let [published, corrected, value] = [row.published, row.corrected, Some(value)].map(shown);
+        let off = off.map_or(String::new(), |off| {
+            format!("{:.1} %", (off * 10.0).round() / 10.0 + 0.0)
+        });
+        let tolerance = row
+            .tolerance_pct
+            .map_or(String::new(), |most| format!("{most} %"));
+        let (id, unit) = (&row.id, row.unit.replace('*', "·"));
+        let numbers = format!("{unit} | {published} | {corrected} | {value} | {off} | {tolerance}");
+        let set = if row.set.is_empty() {
+            String::new()
+        } else {
+            format!(" `{}`", row.set)
+        };
+        if row.run.is_empty() {
+            writeln!(
+                design,
+                "| `{id}`{set} | {numbers} | {} |",
+                shown(runs.live(&row))
+            )
+            .unwrap();
+        } else {
+            writeln!(simulated, "| {id} | `{}`{set} | {numbers} |", row.run).unwrap();
+        }
+    }
+    let mut page = format!(
+        "\n## {scene}\n\n{}\n",
+        credit.trim_start_matches(['#', ' '])
+    );
+    if !simulated.is_empty() {
+        page += "\n| Quantity | Run | Unit | Published | Corrected | Simulated | Off by | Tolerance |\n|---|---|---|--:|--:|--:|--:|--:|\n";
+        page += &simulated;
+    }
+    if !design.is_empty() {
+        page += "\n| Check | Unit | Published | Corrected | Design | Off by | Tolerance | Simulated |\n|---|---|--:|--:|--:|--:|--:|--:|\n";
+        page += &design;
+    }
+    (page, failures)
+}
+
+#[test]
+fn every_machine_meets_its_reference_values_as_the_validation_page_says() {
+    let tables = crate::shipped_scenes()
+        .into_iter()
+        .map(|scene| format!("tests/reference/{scene}.csv"));
+    let only = std::env::var("ONLY_SCENE").unwrap_or_default();
+    let tables = tables.filter(|table| Path::new(table).exists() && table.contains(&only));
+    let results: Vec<_> = tables.map(|table| validate(Path::new(&table))).collect();
+    let page = results
+        .iter()
+        .fold(INTRODUCTION.to_owned(), |page, (part, _)| page + part);
+    if only.is_empty() && std::env::var_os("UPDATE_DOCS").is_some() {
+        std::fs::write(PAGE, &page).unwrap();
+    }
+    let failures: Vec<_> = results
+        .into_iter()
+        .flat_map(|(_, failures)| failures)
+        .collect();
+    assert!(failures.is_empty(), "{}", failures.join("\n"));
+    if only.is_empty() {
+        assert_same_page(&std::fs::read_to_string(PAGE).unwrap(), &page);
+    }
+}
+
+/// The words must be equal. Numbers may differ in a last digit, as they do between platforms.
+fn assert_same_page(saved: &str, fresh: &str) {
+    let agree = |(old, new): (&str, &str)| match (old.parse::<f64>(), new.parse::<f64>()) {
+        (Ok(old), Ok(new)) => (old - new).abs() <= 2e-3 * new.abs(),
+        _ => old == new,
+    };
+    // A percentage follows from the value beside it.
+    let cells = |line| {
+        str::split(line, " | ")
+            .filter(|cell| !cell.ends_with('%'))
+            .map(|cell| cell.trim_end_matches(" |"))
+    };
+    let hint = "run `UPDATE_DOCS=1 cargo test reference`";
+    assert_eq!(
+        saved.lines().count(),
+        fresh.lines().count(),
+        "{PAGE} is out of date; {hint}"
+    );
+    for (old, new) in saved.lines().zip(fresh.lines()) {
+        assert!(
+            cells(old).zip(cells(new)).all(agree),
+            "{PAGE} has\n{old}\nbut a run gives\n{new}\n{hint}"
+        );
+    }
+}

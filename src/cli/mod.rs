@@ -6,6 +6,7 @@ mod gantt;
 mod list;
 mod new;
 mod output;
+mod render;
 mod run;
 mod train;
 
@@ -38,6 +39,8 @@ enum Command {
     Check(check::Args),
     /// Simulate a sequence without a window
     Run(run::Args),
+    /// Draw a moment of a run as a PNG, or the run as a GIF, without a window or a GPU
+    Render(render::Args),
     /// Train an operator with a scene's lessons, or see the results
     Train(train::Args),
 }
@@ -53,6 +56,7 @@ pub fn command_line() -> ExitCode {
         Some(Command::New(args)) => new::execute(&args),
         Some(Command::Check(args)) => check::execute(&args),
         Some(Command::Run(args)) => run::execute(&args),
+        Some(Command::Render(args)) => render::execute(&args),
         Some(Command::Train(args)) => train::execute(&args),
     };
     match verdict {

@@ -4,16 +4,25 @@
 //! A [`Camera`] and a [`Look`] come from a scene's view. [`pieces`] lists the meshes to draw, and
 //! [`places`] the checked places that tint them. An [`overlay::Overlay`] gives the shapes to paint on top.
 
+mod animation;
 pub mod axis;
 mod camera;
+mod image;
 mod look;
 pub mod overlay;
 pub mod palette;
+mod panel;
 mod pen;
 mod pieces;
 mod places;
+mod raster;
+mod renderer;
 
+pub use animation::Animation;
 pub use camera::Camera;
+pub use image::Image;
 pub use look::Look;
+pub use panel::Panel;
 pub use pieces::{Piece, Subject, collisions, pieces};
 pub use places::{Place, places};
+pub use renderer::Renderer;

@@ -7,7 +7,7 @@ use super::callouts::{Callout, Callouts, Room};
 use crate::checks::{Check, Status};
 use crate::model::Color;
 use crate::picture::Place;
-use crate::picture::palette::{FAINT_INK, INK, PAPER, RULE, load_color, paint, status_color};
+use crate::picture::palette::{FAINT_INK, GRID, INK, PAPER, RULE, load_color, paint, status_color};
 use crate::picture::pen::{NORMAL, Pen, SMALL, steady_in};
 
 const LABEL: Vec2 = vec2(164.0, 40.0);
@@ -205,7 +205,7 @@ impl<'a> Mark<'a> {
         pen.row(numbers, NORMAL, (&value, ink), (&self.margin(), ink));
         if let Some(share) = self.place.share {
             let meter = meter.with_max_y(meter.top() + 3.0);
-            pen.fill(meter, [0xe3, 0xe8, 0xee]);
+            pen.fill(meter, GRID);
             pen.fill(
                 meter.split_left_right_at_fraction(share.min(1.0) as f32).0,
                 self.color(),

@@ -1,0 +1,210 @@
+//! `mechtwin render`.
+
+use std::path::PathBuf;
+
+use super::Verdict;
+use super::args::{PlanArgs, SceneArgs};
+use super::output::{say, say_verdict};
+use crate::error::{Error, Result};
+use crate::files;
+use crate::picture::{Animation, Panel, Renderer};
+use crate::sim::{Simulation, Trace, parse_time};
+
+const PNG_SIZE: [usize; 2] = [1280, 720];
+const GIF_SIZE: [usize; 2] = [960, 540];
+const SIDES: std::ops::RangeInclusive<usize> = 16..=8192;
+/// Seconds past the end of its run that a machine can still be shown.
+const LONGEST_WAIT: f64 = 60.0;
+/// In hundredths of a second: a frame, and the last one before the animation starts again.
+const FRAME_DELAY: u16 = 8;
+const LAST_DELAY: u16 = 150;
+/// Seconds that an animation lasts at least and at most, unless its speed is given.
+const PLAY_TIME: [f64; 2] = [6.0, 12.0];
+const MOST_FRAMES: usize = 3000;
+/// Frames that are drawn beforehand to choose the palette.
+const PALETTE_FRAMES: usize = 8;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    scene: SceneArgs,
+    #[command(flatten)]
+    plan: PlanArgs,
+    /// The picture to write: a .png of one moment, or a .gif of the run
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// The moment to show, or where a GIF starts [default: 0; for a PNG of a run that fails, its end]
+    #[arg(long, value_name = "TIME")]
+    at: Option<String>,
+    /// Where a GIF ends [default: the end of the run]
+    #[arg(long, value_name = "TIME")]
+    until: Option<String>,
+    /// Simulated seconds per second of a GIF [default: so that it plays for 6 to 12 s]
+    #[arg(long, value_name = "FACTOR")]
+    speed: Option<f64>,
+    /// One of the scene's views [default: its first]
+    #[arg(long, value_name = "NAME")]
+    view: Option<String>,
+    /// In pixels [default: 1280x720, or 960x540 for a GIF]
+    #[arg(long, value_name = "WxH")]
+    size: Option<String>,
+    /// Colour and label each checked place by its worst load so far, not its present one
+    #[arg(long)]
+    worst: bool,
+    /// Leave out the lamps, gauges and plots
+    #[arg(long)]
+    no_panel: bool,
+}
+
+pub fn execute(args: &Args) -> Verdict {
+    let is_gif = args.is_gif()?;
+    let usual_size = if is_gif { GIF_SIZE } else { PNG_SIZE };
+    let size = args.size.as_deref().map_or(Ok(usual_size), parse_size)?;
+    let at = args.at.as_deref().map(parse_time).transpose()?;
+    let until = args.until.as_deref().map(parse_time).transpose()?;
+    let plan = args.plan.plan()?;
+    let machine = args.scene.load(&plan)?;
+    let view = machine.presentation.view(args.view.as_deref())?;
+
+    // The plots and the verdict are those of the whole run, whichever moment is shown.
+    let start = Simulation::new(machine.clone(), &plan)?;
+    let (mut end, mut trace) = (start.clone(), Trace::new(&machine, 0.0));
+    end.run_to_end(|now| trace.record(now));
+    let summary = end.summary();
+    if let Some(late) = at
+        .into_iter()
+        .chain(until)
+        .find(|&time| time > end.time() + LONGEST_WAIT)
+    {
+        return Err(Error::new(format!(
+            "{late} s is long after the run, which ends at {:.3} s",
+            end.time()
+        )));
+    }
+    let panel = Panel::new(&machine, &trace).filter(|_| !args.no_panel);
+    let renderer = || {
+        let mut renderer = Renderer::new(view, size, panel.as_ref());
+        renderer.options.worst = args.worst;
+        renderer
+    };
+    let (bytes, shown) = if is_gif {
+        let times = frame_times(at.unwrap_or(0.0), until.unwrap_or(end.time()), args.speed)?;
+        let shown = format!("{:.3} s to {:.3} s", times[0], times[times.len() - 1]);
+        (animate(&start, &times, size, renderer)?, shown)
+    } else {
+        let mut moment = if at.is_none() && !summary.passed {
+            end
+        } else {
+            start
+        };
+        step_to(&mut moment, at.unwrap_or(0.0));
+        (
+            renderer().draw(&moment).to_png()?,
+            format!("{:.3} s", moment.time()),
+        )
+    };
+    files::write_atomic(&args.output, &bytes)?;
+    let (path, kilobytes) = (args.output.display(), bytes.len().div_ceil(1000));
+    say(&format!(
+        "Wrote {path}: view {}, {shown}, {kilobytes} kB",
+        view.name
+    ))?;
+    say_verdict(&summary)?;
+    Ok(summary.passed)
+}
+
+impl Args {
+    fn is_gif(&self) -> Result<bool> {
+        let extension = self
+            .output
+            .extension()
+            .unwrap_or_default()
+            .to_ascii_lowercase();
+        match extension.to_str() {
+            Some("gif") => Ok(true),
+            Some("png") if self.until.is_none() && self.speed.is_none() => Ok(false),
+            Some("png") => Err(Error::new(
+                "`--until` and `--speed` are for a .gif; a .png shows the moment `--at`",
+            )),
+            _ => Err(Error::new(format!(
+                "`{}` must end in .png or .gif",
+                self.output.display()
+            ))),
+        }
+    }
+}
+
+fn parse_size(text: &str) -> Result<[usize; 2]> {
+    let side = |text: &str| text.trim().parse().ok().filter(|side| SIDES.contains(side));
+    let sides = text.split_once(['x', 'X', '×']);
+    (sides.and_then(|(width, height)| Some([side(width)?, side(height)?]))).ok_or_else(|| {
+        let help = format!(
+            "write it like 1280x720, each side from {} to {}",
+            SIDES.start(),
+            SIDES.end()
+        );
+        Error::new(format!("`{text}` is not a size in pixels")).with_help(help)
+    })
+}
+
+/// The moments of a run that a GIF shows, evenly spaced and with both ends.
+fn frame_times(from: f64, until: f64, speed: Option<f64>) -> Result<Vec<f64>> {
+    let span = until - from;
+    if span < 0.0 {
+        return Err(Error::new(format!(
+            "the GIF would start at {from} s, after its end at {until} s"
+        )));
+    }
+    let play_time = match speed {
+        Some(speed) if speed > 0.0 => span / speed,
+        Some(_) => return Err(Error::new("`--speed` must be greater than zero")),
+        None => span.clamp(PLAY_TIME[0], PLAY_TIME[1]),
+    };
+    let steps = ((100.0 * play_time / f64::from(FRAME_DELAY)).round() as usize).max(1);
+    if steps > MOST_FRAMES {
+        return Err(
+            Error::new(format!("the GIF would have over {MOST_FRAMES} frames")).with_help(
+                "raise `--speed`, or choose a part of the run with `--at` and `--until`",
+            ),
+        );
+    }
+    Ok((0..=steps)
+        .map(|step| from + span * step as f64 / steps as f64)
+        .collect())
+}
+
+fn animate<'a>(
+    start: &Simulation,
+    times: &[f64],
+    size: [usize; 2],
+    renderer: impl Fn() -> Renderer<'a>,
+) -> Result<Vec<u8>> {
+    let film = || {
+        let (mut renderer, mut moment) = (renderer(), start.clone());
+        renderer.samples = 2;
+        move |time: f64| {
+            step_to(&mut moment, time);
+            renderer.draw(&moment)
+        }
+    };
+    let spread = (0..PALETTE_FRAMES).map(|i| times[i * (times.len() - 1) / (PALETTE_FRAMES - 1)]);
+    let mut animation = Animation::new(size, &spread.map(film()).collect::<Vec<_>>())?;
+    for (index, frame) in times.iter().copied().map(film()).enumerate() {
+        animation.add(
+            &frame,
+            if index + 1 < times.len() {
+                FRAME_DELAY
+            } else {
+                LAST_DELAY
+            },
+        )?;
+    }
+    animation.finish()
+}
+
+fn step_to(simulation: &mut Simulation, time: f64) {
+    let half_step = simulation.machine.model.settings.time_step / 2.0;
+    while simulation.time() + half_step < time && !simulation.is_halted() {
+        simulation.step();
+    }
+}

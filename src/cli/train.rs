@@ -116,9 +116,9 @@ fn play(args: &Args, machine: &Arc<Machine>, lesson: &str) -> Verdict {
     match &args.script {
         Some(path) => {
             let name = path.display().to_string();
-            attempt.play(&attempt.read_script(&name, &files::read_text(path)?)?)?;
+            attempt.play(&attempt.read_script(&name, &files::read_text(path)?)?);
         }
-        None => attempt.demonstrate()?,
+        None => attempt.demonstrate(),
     }
     let record = Record::of(&attempt, args.trainee.as_deref().unwrap_or(NOBODY));
     let path = records.save(&record)?;

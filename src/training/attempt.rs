@@ -72,7 +72,8 @@ pub struct Attempt {
     pub(super) reel: Reel,
     pub(super) watch: Watch,
     pub(super) handover: Handover,
-    pub(super) answer: Option<usize>,
+    /// Index into the lesson's answers.
+    pub answer: Option<usize>,
     pub(super) ending: Option<Ending>,
     /// When the case's `moment` first held.
     pub(super) moment: Option<f64>,
@@ -198,8 +199,15 @@ impl Attempt {
         }
     }
 
-    /// Works a control, as [`Input::Operate`] does. After the work has ended it does nothing.
-    pub fn operate(&mut self, name: &str, value: f64) -> Result<()> {
+    /// Works a control; no other input is an operator's. After the work has ended it does nothing.
+    pub fn operate(&mut self, input: &Input) -> Result<()> {
+        let &Input::Operate {
+            control: ref name,
+            value,
+        } = input
+        else {
+            return Err(Error::new("an operator can only work the controls"));
+        };
         let simulation = &self.reel.simulation;
         let controls = &simulation.machine.controller.controls;
         let index = index_of("control", name, controls.iter().map(|c| &c.name))?;
@@ -210,8 +218,7 @@ impl Attempt {
             let case = &self.lesson.cases[self.case];
             (self.watch).see_operating(case, index, &simulation.values, simulation.time());
         }
-        let control = name.to_owned();
-        self.reel.apply(Input::Operate { control, value })?;
+        self.reel.apply(input.clone())?;
         self.look_for_moment();
         self.look();
         Ok(())
@@ -273,41 +280,41 @@ impl Attempt {
 
     /// Does what is due in a script, and makes a step. If a new caption is due, it makes no step
     /// and returns true, so that the caller can give time to read it.
-    pub fn follow(&mut self, player: &mut Player) -> Result<bool> {
+    pub fn follow(&mut self, player: &mut Player) -> bool {
         while let Some(deed) = player.due(self.simulation()) {
             match deed {
-                Deed::Input(Input::Operate { control, value }) => self.operate(&control, value)?,
-                Deed::Input(_) => unreachable!("an operator's script only works controls"),
+                Deed::Input(input) => {
+                    let outcome = self.operate(&input);
+                    debug_assert!(outcome.is_ok(), "it was checked when the script was read");
+                }
                 Deed::Diagnose(answer) => self.diagnose(answer),
                 Deed::Finish => {
                     self.finish();
-                    return Ok(false);
+                    return false;
                 }
                 Deed::Say(text) => {
                     self.caption = text;
-                    return Ok(true);
+                    return true;
                 }
             }
         }
         self.step();
-        Ok(false)
+        false
     }
 
     /// Plays a script until the work ends. A diagnosis further down in it still counts.
-    pub fn play(&mut self, script: &Script) -> Result<()> {
+    pub fn play(&mut self, script: &Script) {
         let mut player = Player::new(script);
         while self.ending.is_none() {
-            self.follow(&mut player)?;
+            self.follow(&mut player);
         }
         self.answer = player.diagnosis_to_come().or(self.answer);
-        Ok(())
     }
 
     /// Plays the right procedure, and gives the right answer.
-    pub fn demonstrate(&mut self) -> Result<()> {
-        self.play(&self.case().procedure.clone())?;
+    pub fn demonstrate(&mut self) {
+        self.play(&self.case().procedure.clone());
         self.answer = self.case().answer;
-        Ok(())
     }
 
     /// The last `say` of the script being followed.

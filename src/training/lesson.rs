@@ -31,8 +31,8 @@ pub struct Lesson {
     pub question: String,
     /// Empty if the lesson asks for no diagnosis.
     pub answers: Vec<Answer>,
-    /// The camera while the trainee works.
-    pub view: Option<String>,
+    /// Index of the view in which the trainee works.
+    pub view: Option<usize>,
     /// Never empty.
     pub cases: Vec<Case>,
 }
@@ -59,7 +59,7 @@ pub struct Case {
     pub procedure: Script,
     pub why: String,
     pub moment: Option<Expr>,
-    pub replay_view: Option<String>,
+    pub replay_view: Option<usize>,
 }
 
 pub struct Goal {
@@ -275,14 +275,10 @@ fn read_excused(machine: &Machine, node: &Node) -> Result<String> {
     Ok(pattern.to_owned())
 }
 
-fn read_view(machine: &Machine, layers: &[&Node], field: &str) -> Result<Option<String>> {
-    let views = (machine.scene.items().iter())
-        .filter(|item| item.kind() == Some("View"))
-        .filter_map(|item| item.get("name")?.text().ok());
-    if let Some(name) = last(layers, field) {
-        name.index_among("view", views)?;
-    }
-    last_text(layers, field)
+fn read_view(machine: &Machine, layers: &[&Node], field: &str) -> Result<Option<usize>> {
+    let views = machine.presentation.views.iter().map(|view| &view.name);
+    let view = last(layers, field).map(|name| name.index_among("view", views));
+    view.transpose()
 }
 
 fn expect(node: &Node, kind: &Kind) -> Result<()> {

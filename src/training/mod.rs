@@ -7,6 +7,8 @@ mod progress;
 mod record;
 mod reel;
 mod script;
+#[cfg(any(feature = "viewer", test))]
+mod sitting;
 #[cfg(test)]
 mod tests;
 mod watch;

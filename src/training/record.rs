@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::files;
 use crate::model::index_of;
 use crate::scene::{Bundle, Origin};
-use crate::sim::{Input, Machine, TimedInput};
+use crate::sim::{Machine, TimedInput};
 
 const FORMAT: u32 = 1;
 
@@ -83,11 +83,8 @@ impl Record {
             }
         };
         for timed in &self.inputs {
-            let Input::Operate { control, value } = &timed.input else {
-                return Err(Error::new("the record holds an input that no operator has"));
-            };
             advance(&mut attempt, timed.step);
-            attempt.operate(control, *value)?;
+            attempt.operate(&timed.input)?;
         }
         advance(&mut attempt, self.last_step);
         attempt.finish();

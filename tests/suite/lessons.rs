@@ -4,17 +4,17 @@
 //! `LESSONS=SCENE` or `LESSONS=SCENE/LESSON` in the environment narrows the test down.
 
 use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use rayon::prelude::*;
 use serde_json::Value;
+
+use super::{mechtwin, shipped_scenes, stderr};
 
 /// Seconds that the machine gets to show what follows from a script.
 const RUN_OUT: f64 = 3.0;
 
 struct Case {
-    scene: PathBuf,
+    scene: String,
     lesson: String,
     name: String,
     answer: Option<String>,
@@ -40,21 +40,15 @@ fn text(value: &Value) -> String {
     value.as_str().unwrap().to_owned()
 }
 
-fn train(scene: &Path, args: &[&str]) -> Result<Value, String> {
-    let output = Command::new(env!("CARGO_BIN_EXE_mechtwin"))
-        .args(["train", "--json"])
-        .arg(scene)
-        .args(args)
-        .output()
-        .unwrap();
-    let json: Value = serde_json::from_slice(&output.stdout)
-        .map_err(|_| String::from_utf8_lossy(&output.stderr))?;
+fn train(scene: &str, args: &[&str]) -> Result<Value, String> {
+    let output = mechtwin(&[&["train", "--json", &format!("scenes/{scene}")], args].concat());
+    let json: Value = serde_json::from_slice(&output.stdout).map_err(|_| stderr(&output))?;
     let status = i32::from(json["passed"] == false);
     assert_eq!(output.status.code(), Some(status));
     Ok(json)
 }
 
-fn cases_of(scene: &Path) -> Vec<Case> {
+fn cases_of(scene: &str) -> Vec<Case> {
     let listed = train(scene, &["--list"]).unwrap_or_else(|error| panic!("{error}"));
     let lessons = listed["lessons"].as_array().unwrap().iter();
     let cases = lessons.flat_map(|lesson| {
@@ -82,7 +76,10 @@ fn trials_of(scene: &str) -> Vec<Trial> {
         }
     };
     let file = format!("\n{file}\n");
-    file.split("\n==").skip(1).map(|section| read(&format!("{section}\n"))).collect()
+    file.split("\n==")
+        .skip(1)
+        .map(|section| read(&format!("{section}\n")))
+        .collect()
 }
 
 impl Case {
@@ -114,7 +111,9 @@ impl Case {
         let timeline = timeline.map(|e| format!("\n    {} s {}", e["time_s"], e["message"]));
         let timeline: String = timeline.collect();
         let script = script.unwrap_or("the procedure").trim();
-        Err(format!("expected `{verdict}`, found `{found}` from\n{script}{timeline}"))
+        Err(format!(
+            "expected `{verdict}`, found `{found}` from\n{script}{timeline}"
+        ))
     }
 
     fn test(&self, trials: &[Trial]) -> Result<(), String> {
@@ -142,16 +141,18 @@ impl Case {
 fn procedures_pass_and_idleness_and_mistakes_fail() {
     let wanted = std::env::var("LESSONS").unwrap_or_default();
     let (mut problems, mut tested) = (Vec::new(), 0);
-    for folder in fs::read_dir("scenes").unwrap().map(Result::unwrap) {
-        let scene = folder.file_name().into_string().unwrap();
+    for scene in shipped_scenes() {
         if !scene.starts_with(wanted.split('/').next().unwrap()) {
             continue;
         }
-        let (mut cases, trials) = (cases_of(&folder.path()), trials_of(&scene));
+        let (mut cases, trials) = (cases_of(&scene), trials_of(&scene));
         for trial in &trials {
             let covered = cases.iter().filter(|case| trial.covers(case)).count();
             let (lesson, names) = (&trial.lesson, &trial.cases);
-            assert!(covered >= names.len().max(1), "{scene} lacks {lesson} {names:?}");
+            assert!(
+                covered >= names.len().max(1),
+                "{scene} lacks {lesson} {names:?}"
+            );
         }
         cases.retain(|case| format!("{scene}/{}", case.lesson).starts_with(&wanted));
         tested += cases.len();

@@ -1,8 +1,10 @@
 //! Tests of the program as a whole, in one binary so that it is linked once.
 
 mod command_line;
+mod lessons;
 mod reference;
 mod spindle_clamp;
+mod training;
 mod wedge;
 
 use std::process::{Command, Output};

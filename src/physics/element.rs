@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::contact::ContactPoint;
 use super::solver::{Grip, Row, RowId, System};
 use super::tree::{Mount, Spatial, Tree};
 use crate::error::Result;
-use crate::geometry::{Mesh, Pose};
+use crate::geometry::{Mesh, Pose, Vec3};
 use crate::model::{
     BodyId, Builder, Color, CoordinateId, Event, Model, Motion, PartId, Travel, Values,
 };
@@ -234,7 +235,25 @@ pub struct Solved<'a> {
     pub events: &'a mut Vec<Event>,
     /// Bodies to hang on something else before the next step. They keep their pose and speed.
     pub remounts: &'a mut Vec<(BodyId, Mount)>,
+    /// The point forces of the elements that have finished before this one.
+    pub loads: &'a mut Vec<BodyLoad>,
+    pub contacts: &'a [ContactPoint],
     pub(super) rows: &'a [Row],
+}
+
+/// A force through a point of a body, in the world's frame.
+#[derive(Clone, Copy)]
+pub struct BodyLoad {
+    pub body: BodyId,
+    pub point: Vec3,
+    pub force: Vec3,
+}
+
+impl BodyLoad {
+    /// `force` on the first body, and its opposite on the second.
+    pub fn between([first, second]: [BodyId; 2], point: Vec3, force: Vec3) -> [Self; 2] {
+        [(first, force), (second, -force)].map(|(body, force)| Self { body, point, force })
+    }
 }
 
 impl Solved<'_> {

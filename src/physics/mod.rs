@@ -16,7 +16,7 @@ pub use element::{Drawing, Figure, FigureCopy};
 pub use tree::{Mount, Tree};
 
 use contact::{ContactState, Contacts};
-use element::{Element, Scheme, Solved, Step};
+use element::{BodyLoad, Element, Scheme, Solved, Step};
 use solver::System;
 use world::{Clearance, LooseWorld};
 
@@ -70,6 +70,7 @@ struct Workspace {
     /// Where each element's rows begin, and where the last one's end.
     first_rows: Vec<usize>,
     remounts: Vec<(BodyId, Mount)>,
+    loads: Vec<BodyLoad>,
 }
 
 impl Physics {
@@ -163,6 +164,7 @@ impl Physics {
         events: &mut Vec<Event>,
     ) {
         let work = &mut state.work;
+        work.loads.clear();
         let mut solved = Solved {
             model,
             values,
@@ -173,9 +175,12 @@ impl Physics {
             duration: model.settings.time_step,
             events,
             remounts: &mut work.remounts,
+            loads: &mut work.loads,
+            contacts: &[],
             rows: &work.system.rows,
         };
         self.contacts.finish(&mut state.contacts, &mut solved);
+        solved.contacts = state.contacts.candidates();
         for (element, rows) in self.elements.iter().zip(work.first_rows.windows(2)) {
             solved.rows = &work.system.rows[rows[0]..rows[1]];
             element.finish(&mut solved);

@@ -58,6 +58,11 @@ pub struct ContactState {
 }
 
 impl ContactState {
+    /// Every point of the step, touching or only near.
+    pub fn candidates(&self) -> &[ContactPoint] {
+        &self.points
+    }
+
     pub fn points(&self) -> impl Iterator<Item = &ContactPoint> {
         self.points.iter().filter(|point| point.normal_force > 0.0)
     }

@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::geometry::Vec3;
 use crate::model::{BodyId, Builder, GROUND, Read, Slot, Travel};
-use crate::physics::element::{Element, Step};
+use crate::physics::element::{BodyLoad, Element, Solved, Step};
 use crate::physics::tree::Spatial;
 use crate::scene::{Kind, Node};
 use crate::units::Dim;
@@ -63,5 +63,13 @@ impl Element for PointForce {
         let point = step.tree.poses[self.body].transform_point(self.point);
         step.values[self.size] = force.length();
         step.push_between([self.body, GROUND], Spatial::force(force, point));
+    }
+
+    fn finish(&self, solved: &mut Solved) {
+        solved.loads.push(BodyLoad {
+            body: self.body,
+            point: solved.tree.poses[self.body].transform_point(self.point),
+            force: Vec3::from_array(self.components.map(|slot| solved.values[slot])),
+        });
     }
 }

@@ -1,16 +1,24 @@
 //! Mechanical force elements, one to a file.
 
+mod bearings;
 mod brake;
 mod chain;
+mod cutter;
 mod disc_spring;
 mod disc_stack;
 mod force;
+mod gear_mesh;
+mod gear_pair;
 mod hand;
 mod joint;
+mod kienzle;
 mod pin;
+#[cfg(test)]
+mod power_train_tests;
 mod release;
 mod seat;
 mod servo;
+mod speed_drive;
 mod spring;
 mod taper;
 mod thread;
@@ -34,9 +42,15 @@ const BASIC: &[ElementKind] = &[
     (&chain::KIND, chain::read),
     (&pin::KIND, pin::read),
     (&release::KIND, release::read),
+    (&speed_drive::KIND, speed_drive::read),
+    (&gear_mesh::CYLINDRICAL, gear_mesh::read),
+    (&gear_mesh::BEVEL, gear_mesh::read),
+    (&cutter::KIND, cutter::read),
+    // After every element that loads a shaft.
+    (&bearings::KIND, bearings::read),
 ];
 
-pub const INNER_KINDS: &[&Kind] = &[&seat::KIND, &chain::WHEEL];
+pub const INNER_KINDS: &[&Kind] = &[&seat::KIND, &cutter::TOOL, &chain::WHEEL];
 
 pub fn kinds() -> impl Iterator<Item = &'static ElementKind> {
     BASIC.iter()

@@ -1,0 +1,135 @@
+//! The reactions of a rigid shaft on two point supports, and the loads in its cross sections.
+//!
+//! It only measures: the shaft's joint does the carrying. Tooth, cutting and contact forces on the
+//! shaft and on all that hangs on it count, each at its true point. Weight and imbalance do not.
+
+use super::gear_pair::turning_joint;
+use crate::error::Result;
+use crate::geometry::Vec3;
+use crate::model::{BodyId, Builder, Read, Slot};
+use crate::physics::element::{BodyLoad, Element, Solved, Step};
+use crate::scene::{Kind, Node};
+use crate::units::Dim;
+
+pub const KIND: Kind = Kind {
+    name: "Bearings",
+    fields: &["name", "shaft", "at", "sections"],
+};
+
+struct Bearings {
+    body: BodyId,
+    /// The axis in the body's frame. Places along it count from `origin`.
+    origin: Vec3,
+    direction: Vec3,
+    /// The first takes the thrust.
+    supports: [f64; 2],
+    radial: [Slot; 2],
+    thrust: Slot,
+    sections: Vec<Section>,
+}
+
+struct Section {
+    place: f64,
+    moment: Slot,
+    axial: Slot,
+}
+
+/// Forces, and their moment about the origin of the axis.
+#[derive(Clone, Copy, Default)]
+struct Resultant {
+    force: Vec3,
+    moment: Vec3,
+}
+
+impl Resultant {
+    fn add(&mut self, lever: Vec3, force: Vec3) {
+        self.force += force;
+        self.moment += lever.cross(force);
+    }
+
+    fn moment_about(self, lever: Vec3) -> Vec3 {
+        self.moment - lever.cross(self.force)
+    }
+}
+
+pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
+    let (shaft, at) = (item.need("shaft")?, item.need("at")?);
+    let (_, [origin, direction]) = turning_joint(builder, shaft)?;
+    let supports: [f64; 2] = builder.numbers(at, Dim::LENGTH)?;
+    if supports[0] == supports[1] {
+        return Err(at.error("the two bearings must stand apart"));
+    }
+    let mut sections = Vec::new();
+    for (name, place) in item.get("sections").map_or(Ok(&[][..]), Node::entries)? {
+        let name = name.text()?;
+        sections.push(Section {
+            place: builder.scene.number(place, Dim::LENGTH)?,
+            moment: builder.signal(item, &format!("{name}.moment"), Dim::TORQUE)?,
+            axial: builder.signal(item, &format!("{name}.axial"), Dim::FORCE)?,
+        });
+    }
+    Ok(Box::new(Bearings {
+        body: builder.model.parts[builder.part(shaft)?].body,
+        origin,
+        direction,
+        supports,
+        radial: [
+            builder.signal(item, "first", Dim::FORCE)?,
+            builder.signal(item, "second", Dim::FORCE)?,
+        ],
+        thrust: builder.signal(item, "thrust", Dim::FORCE)?,
+        sections,
+    }))
+}
+
+impl Element for Bearings {
+    fn apply(&self, _step: &mut Step) {}
+
+    fn finish(&self, solved: &mut Solved) {
+        let (tree, model) = (solved.tree, solved.model);
+        let pose = &tree.poses[self.body];
+        let (origin, axis) = (
+            pose.transform_point(self.origin),
+            pose.rotation * self.direction,
+        );
+        // The loads that act before a place on the axis.
+        let (loads, contacts) = (&*solved.loads, solved.contacts);
+        let applied_before = |place: f64| {
+            let mut sum = Resultant::default();
+            let mut add = |load: &BodyLoad| {
+                let lever = load.point - origin;
+                if lever.dot(axis) < place && tree.hangs_on(model, load.body, self.body) {
+                    sum.add(lever, load.force);
+                }
+            };
+            loads.iter().for_each(&mut add);
+            for contact in contacts.iter().filter(|point| point.normal_force > 0.0) {
+                let bodies = contact.parts.map(|part| model.parts[part].body);
+                let both = BodyLoad::between(bodies, contact.point, contact.force());
+                both.iter().for_each(&mut add);
+            }
+            sum
+        };
+
+        let all = applied_before(f64::INFINITY);
+        let [first, second] = self.supports;
+        let on_second = axis.cross(all.moment_about(axis * first)) / (second - first);
+        let reactions = [-all.force - on_second, on_second];
+        for (slot, reaction) in self.radial.into_iter().zip(reactions) {
+            solved.values[slot] = reaction.cross(axis).length();
+        }
+        solved.values[self.thrust] = all.force.dot(axis);
+
+        for section in &self.sections {
+            let mut sum = applied_before(section.place);
+            for (support, reaction) in self.supports.into_iter().zip(reactions) {
+                if support < section.place {
+                    sum.add(axis * support, reaction);
+                }
+            }
+            let moment = sum.moment_about(axis * section.place);
+            solved.values[section.moment] = moment.cross(axis).length();
+            solved.values[section.axial] = -sum.force.dot(axis);
+        }
+    }
+}

@@ -4,6 +4,7 @@ mod outline;
 mod point;
 mod read;
 mod section;
+mod unrolled;
 
 use std::collections::HashMap;
 
@@ -17,7 +18,7 @@ use crate::scene::Kind;
 use section::{SectionPair, SectionState};
 
 pub const KINDS: &[&Kind] = &[&read::CONTACT, &read::CRASH_WATCH];
-pub const INNER_KINDS: &[&Kind] = &[&section::KIND];
+pub const INNER_KINDS: &[&Kind] = &[&section::KIND, &unrolled::KIND];
 
 type SourceId = usize;
 

@@ -2,6 +2,7 @@
 //! facets and convex hulls of solid contact would eat small clearances.
 
 use super::outline::{Approach, Neighbours, Outline, Placement};
+use super::unrolled::{self, Drum};
 use super::{ContactPoint, SourceId};
 use crate::error::Result;
 use crate::geometry::{Pose, Rotation, Vec2, Vec3};
@@ -20,6 +21,8 @@ const SKIN: f64 = 0.05;
 const WIDEST_MARGIN: f64 = 0.2e-3;
 /// Cosine above which two points count as one pair of faces.
 const SAME_FACE: f64 = 0.9999;
+/// Metres. Gaps are compared in these steps, so that rounding does not choose among equal ones.
+const SAME_GAP: f64 = 1e-9;
 
 pub struct SectionPair {
     pub source: SourceId,
@@ -38,6 +41,8 @@ pub struct SectionPair {
     /// A point and a direction in the plane that tell where the first outline is. If a part spins
     /// about a line in the plane they lie on that line, so the spin leaves the section as it is.
     reference: [Vec2; 2],
+    /// Given if the plane is a cylinder rolled out flat. `body_from_plane` is then its frame.
+    drum: Option<Drum>,
 }
 
 #[derive(Clone, Default)]
@@ -61,6 +66,9 @@ impl SectionPair {
         ids: [PartId; 2],
         drawn: &Tree,
     ) -> Result<Self> {
+        if node.kind() == Some(unrolled::KIND.name) {
+            return Self::read_unrolled(builder, node, source, ids, drawn);
+        }
         node.expect(&KIND)?;
         let normal = builder.direction_or(node, "normal", Vec3::Y)?;
         let through = builder.point_or_origin(node, "through")?;
@@ -123,7 +131,49 @@ impl SectionPair {
             turns,
             rubs_across,
             reference,
+            drum: None,
         })
+    }
+
+    fn read_unrolled(
+        builder: &Builder,
+        node: &Node,
+        source: SourceId,
+        ids: [PartId; 2],
+        drawn: &Tree,
+    ) -> Result<Self> {
+        let parts = ids.map(|id| &builder.model.parts[id]);
+        let (drum, body_from_plane, outlines) = Drum::read(builder, node, parts, drawn)?;
+        Ok(Self {
+            source,
+            parts: ids,
+            bodies: parts.map(|part| part.body),
+            swapped: false,
+            body_from_plane,
+            skin: SKIN * outlines[0].size().min(outlines[1].size()),
+            outlines,
+            turns: false,
+            rubs_across: false,
+            reference: [Vec2::ZERO, Vec2::X],
+            drum: Some(drum),
+        })
+    }
+
+    /// Where the first outline is in the plane of the second: in the last step, and now.
+    fn place(&self, relative: &Pose, state: &mut SectionState) -> [Placement; 2] {
+        if let Some(drum) = self.drum {
+            let now = drum.placement(relative);
+            return [
+                drum.nearest(state.last.replace(now).unwrap_or(now), now),
+                now,
+            ];
+        }
+        let [point, direction] = self.reference;
+        let turned = (relative.rotation * direction.extend(0.0)).truncate();
+        let turn = Vec2::new(direction.dot(turned), direction.perp_dot(turned)).normalize_or_zero();
+        let shift = relative.transform_point(point.extend(0.0)).truncate() - turn.rotate(point);
+        let now = Placement { turn, shift };
+        [state.last.replace(now).unwrap_or(now), now]
     }
 
     pub fn collect(
@@ -134,13 +184,7 @@ impl SectionPair {
     ) {
         let [first, world_from_plane] =
             [0, 1].map(|i| poses[self.bodies[i]] * self.body_from_plane[i]);
-        let relative = world_from_plane.inv_mul(&first);
-        let [point, direction] = self.reference;
-        let turned = (relative.rotation * direction.extend(0.0)).truncate();
-        let turn = Vec2::new(direction.dot(turned), direction.perp_dot(turned)).normalize_or_zero();
-        let shift = relative.transform_point(point.extend(0.0)).truncate() - turn.rotate(point);
-        let now = Placement { turn, shift };
-        let before = state.last.replace(now).unwrap_or(now);
+        let [before, now] = self.place(&world_from_plane.inv_mul(&first), state);
         let motion = self.travel(before, now);
         let resting_margin = (self.skin / 8.0).min(WIDEST_MARGIN);
         let margin = resting_margin + 2.0 * motion;
@@ -168,13 +212,17 @@ impl SectionPair {
         );
 
         let mut emit = |approach: &Approach, share: f64| {
-            let normal = world_from_plane.rotation * approach.normal.extend(0.0);
+            let [point, normal, tangent] = match self.drum {
+                Some(drum) => drum.roll_up(approach),
+                None => [approach.point, approach.normal, approach.normal.perp()]
+                    .map(|flat| flat.extend(0.0)),
+            };
+            let normal = world_from_plane.rotation * normal;
             let normal = if self.swapped { -normal } else { normal };
-            let point = world_from_plane.transform_point(approach.point.extend(0.0));
+            let point = world_from_plane.transform_point(point);
             let mut contact =
                 ContactPoint::new(self.source, self.parts, point, normal, approach.gap, share);
-            contact.only_tangent = (!self.rubs_across)
-                .then(|| world_from_plane.rotation * approach.normal.perp().extend(0.0));
+            contact.only_tangent = (!self.rubs_across).then(|| world_from_plane.rotation * tangent);
             contact.may_touch = approach.gap < 2.0 * motion + margin / 8.0;
             points.push(contact);
         };
@@ -190,7 +238,7 @@ impl SectionPair {
                 };
                 emit(approach, 1.0 / same_face.map(bears).sum::<f64>());
             } else if same_face
-                .min_by(|a, b| a.1.gap.total_cmp(&b.1.gap))
+                .min_by_key(|(_, other)| (other.gap / SAME_GAP).round() as i64)
                 .is_some_and(|(i, _)| i == index)
             {
                 // Without turning, the deepest point of a face speaks for all of it.

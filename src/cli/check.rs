@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::Verdict;
 use super::args::SceneArgs;
-use super::output::{say, say_checks, say_json, say_results, say_verdict, worst_first};
+use super::output::{say, say_checks, say_json, say_results, say_verdict};
 use crate::sim::Plan;
 use crate::training;
 
@@ -35,7 +35,7 @@ pub fn execute(args: &Args) -> Verdict {
             "Results",
             summary.results.iter().filter(|(_, r)| r.limit.is_none()),
         )?;
-        say_checks("Checks, worst first", &worst_first(&summary))?;
+        say_checks("Checks, worst first", &summary.worst_first())?;
         say_verdict(&summary)?;
     }
     Ok(summary.passed)

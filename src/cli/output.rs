@@ -68,18 +68,6 @@ pub fn quantity(value: Option<f64>, unit: &str) -> String {
     }
 }
 
-/// The results that have a limit, worst first.
-pub fn worst_first(summary: &Summary) -> Vec<(&String, &CheckResult)> {
-    let mut limited: Vec<_> = summary
-        .results
-        .iter()
-        .filter(|(_, r)| r.limit.is_some())
-        .collect();
-    let share = |result: &CheckResult| result.share.unwrap_or(0.0);
-    limited.sort_by(|(_, a), (_, b)| b.status.cmp(&a.status).then(share(b).total_cmp(&share(a))));
-    limited
-}
-
 pub fn say_checks(title: &str, results: &[(&String, &CheckResult)]) -> Result<()> {
     let rows = results.iter().map(|(id, result)| {
         vec![

@@ -5,12 +5,11 @@ use std::path::PathBuf;
 use super::Verdict;
 use super::args::{PlanArgs, SceneArgs};
 use super::gantt::{say_timing, seconds};
-use super::output::{
-    quantity, say, say_checks, say_json, say_results, say_table, say_verdict, worst_first,
-};
+use super::output::{quantity, say, say_checks, say_json, say_results, say_table, say_verdict};
 use crate::checks::Status;
 use crate::error::Result;
 use crate::files;
+use crate::report::RunReport;
 use crate::sim::{Recording, Simulation, Summary, Trace, parse_time};
 
 /// How many checks that hold are still printed.
@@ -31,6 +30,9 @@ pub struct Args {
     /// Time between the rows of --csv [default: every step, thinned in a long run]
     #[arg(long, value_name = "TIME", requires = "csv")]
     interval: Option<String>,
+    /// Write a printable HTML page: verdict, drawings, Gantt chart, plots and each check's workings
+    #[arg(long, value_name = "FILE.html")]
+    report: Option<PathBuf>,
     /// Save the run with its scene, for `mechtwin view FILE` to replay anywhere
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
@@ -42,7 +44,17 @@ pub fn execute(args: &Args) -> Verdict {
     let machine = args.scene.load(&plan)?;
     let mut simulation = Simulation::new(machine.clone(), &plan)?;
     let mut trace = args.csv.as_ref().map(|_| Trace::new(&machine, interval));
-    simulation.run_to_end(|now| trace.iter_mut().for_each(|trace| trace.record(now)));
+    let mut report = args
+        .report
+        .as_ref()
+        .map(|_| RunReport::new(&simulation, &plan));
+    simulation.run_to_end(|now| {
+        trace.iter_mut().for_each(|trace| trace.record(now));
+        report.iter_mut().for_each(|report| report.record(now));
+    });
+    if let Some((path, report)) = args.report.as_ref().zip(report) {
+        files::write_atomic(path, report.to_html(&simulation)?.as_bytes())?;
+    }
     if let Some((path, trace)) = args.csv.as_ref().zip(trace.as_ref()) {
         files::write_atomic(path, &trace.to_csv(&machine)?)?;
     }
@@ -72,7 +84,7 @@ fn say_run(simulation: &Simulation, summary: &Summary) -> Result<()> {
             check.design.is_none() && result.limit.is_none() && result.value.is_some()
         });
     say_results("Results", only_from_run.map(|(result, _)| result))?;
-    let mut checks = worst_first(summary);
+    let mut checks = summary.worst_first();
     checks.retain(|(_, result)| result.time_s.is_some() || result.status != Status::Ok);
     let past_limit = checks
         .iter()

@@ -17,6 +17,8 @@ mod pieces;
 mod places;
 mod raster;
 mod renderer;
+#[cfg(test)]
+mod tests;
 
 pub use animation::Animation;
 pub use camera::Camera;

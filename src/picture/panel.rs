@@ -166,18 +166,19 @@ fn draw_gauge(gauge: &Gauge, values: &Values, row: Rect, pen: &mut Pen) {
 impl Plotted {
     fn draw(&self, plot: &Plot, values: &Values, row: Rect, pen: &mut Pen) {
         let (heading, rest) = row.split_top_bottom_at_y(row.top() + 20.0);
-        let units = match (plot.unit.symbol(), plot.against_unit.symbol()) {
-            ("-", against) => format!("over {against}"),
-            (unit, against) => format!("{unit} over {against}"),
-        };
-        pen.row(heading, SMALL, (&plot.title, INK), (&units, FAINT_INK));
+        pen.row(
+            heading,
+            SMALL,
+            (&plot.title, INK),
+            (plot.unit.symbol().trim_matches('-'), FAINT_INK),
+        );
         let key_height = if plot.curves.len() > 1 { 14.0 } else { 0.0 };
         let (key, rest) = rest.split_top_bottom_at_y(rest.top() + key_height);
         let area = Rect::from_min_max(rest.min + vec2(32.0, 3.0), rest.max - vec2(6.0, 19.0));
         if plot.curves.len() > 1 {
             draw_key(plot, key.with_min_x(area.left()), pen);
         }
-        self.draw_grid(area, pen);
+        self.draw_grid(area, plot.against_unit.symbol().trim_matches('-'), pen);
 
         let now = plot.against_unit.from_si(values[plot.against.slot]);
         if plot.is_against_time() {
@@ -194,18 +195,11 @@ impl Plotted {
                 .map(|&point| self.place(point, area))
                 .collect();
             line.dedup_by(|a, b| a.distance(*b) < 0.4);
-            // As single strokes, since the mitres of a path shoot out where a signal spikes.
-            for pair in line
-                .windows(2)
-                .filter(|pair| pair[0].is_finite() && pair[1].is_finite())
-            {
-                let overlap = 0.3 * (pair[1] - pair[0]).normalized();
-                pen.line(
-                    [pair[0] - overlap, pair[1] + overlap],
-                    1.4,
-                    series_color(index),
-                );
-            }
+            line.retain(|point| point.is_finite());
+            pen.add(Shape::line(
+                line,
+                Stroke::new(1.4_f32, paint(series_color(index))),
+            ));
         }
         for (index, curve) in plot.curves.iter().enumerate() {
             let dot = self.place((now, plot.unit.from_si(values[curve.slot])), area);
@@ -225,8 +219,13 @@ impl Plotted {
         )))
     }
 
-    fn draw_grid(&self, area: Rect, pen: &mut Pen) {
-        for (value, text) in self.x.ticks() {
+    fn draw_grid(&self, area: Rect, x_unit: &str, pen: &mut Pen) {
+        for (index, (value, text)) in self.x.ticks().enumerate() {
+            let text = if index == 0 {
+                format!("{text} {x_unit}")
+            } else {
+                text
+            };
             let foot = self.place((value, self.y.low), area);
             pen.line([foot, pos2(foot.x, area.top())], 1.0, GRID);
             pen.text(

@@ -8,9 +8,9 @@ use crate::model::{Color, PartId};
 use crate::sim::Simulation;
 
 /// A tint reaches this share of the part's middle dimension.
-const TINT_REACH: f64 = 0.3;
+const TINT_REACH: f64 = 0.25;
 /// Below this share of the limit a place has a marker, but does not tint its part.
-const TINTS_FROM: f64 = 0.1;
+const TINTS_FROM: f64 = 0.3;
 
 #[derive(Clone, Copy)]
 pub struct Place {
@@ -31,7 +31,7 @@ impl Place {
     /// `1 - (distance / reach)²`.
     pub fn tint(&self) -> Option<(Color, f64)> {
         let share = self.share.filter(|&share| share > TINTS_FROM)?;
-        Some((load_color(share), (4.0 * (share - TINTS_FROM)).min(1.0)))
+        Some((load_color(share), (3.0 * (share - TINTS_FROM)).min(1.0)))
     }
 }
 

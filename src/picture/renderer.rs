@@ -23,10 +23,10 @@ pub struct Renderer<'a> {
     pub options: Options,
     /// Samples along each side of a pixel.
     pub samples: usize,
+    /// Pixels per point.
+    pub scale: f32,
     view: &'a View,
     size: [usize; 2],
-    /// Pixels per point.
-    scale: f32,
     panel: Option<&'a Panel>,
     overlay: Overlay,
     fonts: Fonts,
@@ -95,11 +95,5 @@ impl<'a> Renderer<'a> {
         let mut image = machine.widened(width, PAPER);
         raster::paint(&mut image, shapes, &self.fonts, self.scale);
         image
-    }
-
-    /// The rectangles that the overlay's text covered in the last picture.
-    #[cfg(test)]
-    pub fn cards(&self) -> &[Rect] {
-        self.overlay.cards()
     }
 }

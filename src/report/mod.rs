@@ -1,4 +1,9 @@
 //! Self-contained, printable HTML pages. Markup is made with `maud`, which escapes all text.
 
+mod checks;
+mod gantt;
 pub mod page;
 pub mod plot;
+mod run;
+
+pub use run::RunReport;

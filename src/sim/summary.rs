@@ -140,6 +140,19 @@ impl CheckResult {
 }
 
 impl Summary {
+    /// The results that have a limit, worst first.
+    pub(crate) fn worst_first(&self) -> Vec<(&String, &CheckResult)> {
+        let mut limited: Vec<_> = self
+            .results
+            .iter()
+            .filter(|(_, r)| r.limit.is_some())
+            .collect();
+        let share = |result: &CheckResult| result.share.unwrap_or(0.0);
+        limited
+            .sort_by(|(_, a), (_, b)| b.status.cmp(&a.status).then(share(b).total_cmp(&share(a))));
+        limited
+    }
+
     fn new(machine: &Machine, results: IndexMap<String, CheckResult>) -> Self {
         let parameters = machine.scene.parameters.iter();
         Self {

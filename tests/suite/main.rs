@@ -2,7 +2,9 @@
 
 mod command_line;
 mod lessons;
+mod pictures;
 mod reference;
+mod reports;
 mod spindle_clamp;
 mod training;
 mod wedge;

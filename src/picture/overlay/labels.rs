@@ -13,6 +13,10 @@ use crate::picture::pen::{NORMAL, Pen, SMALL, steady_in};
 const LABEL: Vec2 = vec2(164.0, 40.0);
 /// A place this many points beyond the section plane still counts as on the cut face.
 const ON_THE_CUT: f64 = 3.0;
+/// A marker without a label gives way to a heavier load this near, in points.
+const MARKER_ROOM: f32 = 8.0;
+/// A stress below this share of its limit reads as zero, so that an idle label keeps still.
+const NOISE: f64 = 5e-4;
 /// Larger safety factors say nothing more.
 const LARGEST_SAFETY: f64 = 99.0;
 /// Labels given to checks that have none of their own, for being past their limit.
@@ -70,10 +74,13 @@ impl Labels {
             mark.draw_leader(callout, pen);
         }
         self.markers.clear();
-        for mark in &marks {
+        for (index, mark) in marks.iter().enumerate() {
             let is_labelled = label_of(mark).is_some();
-            let is_marked = shot.options.places && mark.place.share.is_some();
-            if is_labelled || is_marked && mark.sight == Sight::Shown {
+            let mut heavier = marks[index + 1..]
+                .iter()
+                .filter(|other| other.is_marked(shot));
+            let is_covered = heavier.any(|other| other.at.distance(mark.at) < MARKER_ROOM);
+            if is_labelled || mark.is_marked(shot) && !is_covered {
                 mark.draw_marker(is_labelled, pen);
                 self.markers.push((mark.place.check, mark.at));
             }
@@ -96,7 +103,7 @@ impl Labels {
         let marker = self
             .markers
             .iter()
-            .rfind(|(_, at)| at.distance(point) < 7.0);
+            .rfind(|(_, at)| at.distance(point) < MARKER_ROOM);
         label
             .map(|callout| callout.id)
             .or(marker.map(|&(check, _)| check))
@@ -148,6 +155,10 @@ impl<'a> Mark<'a> {
         })
     }
 
+    fn is_marked(&self, shot: &Shot) -> bool {
+        shot.options.places && self.place.share.is_some() && self.sight == Sight::Shown
+    }
+
     fn share(&self) -> f64 {
         self.place.share.unwrap_or(0.0)
     }
@@ -176,10 +187,10 @@ impl<'a> Mark<'a> {
         let radius = if is_labelled {
             4.5
         } else {
-            2.5 + 2.0 * self.share().min(1.0) as f32
+            1.8 + 2.7 * self.share().min(1.0) as f32
         };
-        pen.add(Shape::circle_filled(self.at, radius + 2.0, paint(PAPER)));
-        pen.add(Shape::circle_filled(self.at, radius + 0.9, paint(INK)));
+        pen.add(Shape::circle_filled(self.at, radius + 1.7, paint(PAPER)));
+        pen.add(Shape::circle_filled(self.at, radius + 0.8, paint(INK)));
         pen.add(Shape::circle_filled(self.at, radius, paint(self.color())));
         if self.sight != Sight::Shown {
             pen.add(Shape::circle_filled(self.at, radius - 2.2, paint(PAPER)));
@@ -201,7 +212,9 @@ impl<'a> Mark<'a> {
         let (numbers, meter) = rest.split_top_bottom_at_y(rest.top() + 16.0);
         let name = check.label.as_deref().unwrap_or(&check.about);
         pen.row(title, SMALL, (name, FAINT_INK), ("", FAINT_INK));
-        let value = steady_in(&check.unit, reading.value);
+        let is_noise =
+            check.is_stress() && reading.value.abs() < NOISE * reading.limit.unwrap_or(0.0);
+        let value = steady_in(&check.unit, if is_noise { 0.0 } else { reading.value });
         pen.row(numbers, NORMAL, (&value, ink), (&self.margin(), ink));
         if let Some(share) = self.place.share {
             let meter = meter.with_max_y(meter.top() + 3.0);

@@ -106,8 +106,6 @@ pub struct Overlay {
     status: status::Status,
     labels: labels::Labels,
     arrows: arrows::Arrows,
-    /// Every card of the last frame.
-    taken: Vec<Rect>,
 }
 
 impl Overlay {
@@ -115,26 +113,26 @@ impl Overlay {
     pub fn shapes(&mut self, shot: &Shot, fonts: &mut FontsView) -> Vec<Shape> {
         let mut pen = Pen::new(fonts);
         let places = super::places(shot.simulation, shot.look, shot.options.worst);
-        self.taken.clear();
+        let mut taken = Vec::new();
         // Cards that have a fixed place claim it first, but are painted last, over any line.
         if shot.options.status {
-            self.status.draw(shot, &mut pen, &mut self.taken);
+            self.status.draw(shot, &mut pen, &mut taken);
         }
         if shot.options.messages {
-            status::draw_messages(shot, &mut pen, &mut self.taken);
+            status::draw_messages(shot, &mut pen, &mut taken);
         }
         let has_loads = shot.options.places && places.iter().any(|place| place.share.is_some());
-        legend::draw(shot, has_loads, &mut pen, &mut self.taken);
+        legend::draw(shot, has_loads, &mut pen, &mut taken);
         let cards = std::mem::take(&mut pen.shapes);
 
-        self.labels.draw(shot, &places, &mut pen, &mut self.taken);
+        self.labels.draw(shot, &places, &mut pen, &mut taken);
         let labels = std::mem::take(&mut pen.shapes);
         if shot.options.status {
             status::draw_clearance(shot, &mut pen);
         }
         let mut values = Vec::new();
         if shot.options.arrows {
-            values = self.arrows.draw(shot, &mut pen, &mut self.taken);
+            values = self.arrows.draw(shot, &mut pen, &mut taken);
         }
         [pen.shapes, labels, values, cards].concat()
     }
@@ -142,12 +140,6 @@ impl Overlay {
     /// The check whose label or marker was under this point in the last frame.
     pub fn check_at(&self, point: Pos2) -> Option<usize> {
         self.labels.check_at(point)
-    }
-
-    /// The rectangles that text covered in the last frame.
-    #[cfg(test)]
-    pub fn cards(&self) -> &[Rect] {
-        &self.taken
     }
 }
 

@@ -17,7 +17,7 @@ const ROW: f32 = 18.0;
 const MOST_STEPS: usize = 4;
 const MOST_FAULTS: usize = 2;
 const MOST_MESSAGES: usize = 3;
-const MESSAGE_WIDTH: f32 = 460.0;
+const MESSAGE_WIDTH: f32 = 420.0;
 /// Seconds for which a passing message, or the mark of the least clearance, is shown.
 const SHOWN_FOR: f64 = 2.0;
 
@@ -194,25 +194,19 @@ pub fn draw_messages(shot: &Shot, pen: &mut Pen, taken: &mut Vec<Rect>) {
     }
     let width = room.width().min(MESSAGE_WIDTH);
     for event in messages(shot.simulation) {
-        let is_grave = event.fails || event.kind == EventKind::Collision;
-        let color = if is_grave {
-            status_color(checks::Status::Fail)
-        } else {
-            status_color(checks::Status::Warn)
+        let color = match event.kind {
+            EventKind::Collision => COLLISION,
+            _ if event.fails => status_color(checks::Status::Fail),
+            _ => status_color(checks::Status::Warn),
         };
         let kind = event.kind.name().to_uppercase();
-        let text = format!("{kind} at {:.2} s   {}", event.time, event.message);
+        let text = format!("{kind} at {:.2} s: {}", event.time, event.message);
         let text = pen.layout(&text, NORMAL, PAPER, width - 20.0, 3);
-        let size = text.size() + vec2(20.0, 10.0);
+        let size = vec2(width, text.size().y + 10.0);
         let banner = Align2::RIGHT_TOP.anchor_size(pos2(room.right(), room.top()), size);
         if !is_free(banner, shot.rect, taken) {
             return;
         }
-        let color = if event.kind == EventKind::Collision {
-            COLLISION
-        } else {
-            color
-        };
         pen.add(Shape::rect_filled(banner, 4.0, paint(color)));
         pen.place(banner.min + vec2(10.0, 5.0), Align2::LEFT_TOP, text);
         room.min.y = banner.bottom() + 4.0;

@@ -16,6 +16,8 @@ pub struct Look {
     /// The checks to label; without a list, all that have a label.
     pub labels: Option<Vec<usize>>,
     pub contact_arrows: usize,
+    /// Every part keeps its own colour, whatever its load or damage.
+    pub is_plain: bool,
     /// How far an exploded view has moved each part; empty for none.
     pub shifts: Vec<Vec3>,
 }
@@ -32,6 +34,7 @@ impl Look {
             see_through: view.see_through.clone(),
             labels: view.labels.clone(),
             contact_arrows: view.contact_arrows,
+            is_plain: view.is_plain,
             shifts: Vec::new(),
         }
     }

@@ -50,6 +50,7 @@ impl Piece {
 pub fn pieces(simulation: &Simulation, look: &Look) -> Vec<Piece> {
     let (machine, drawing) = (&simulation.machine, simulation.drawing());
     let hit: Vec<PartId> = collisions(simulation)
+        .filter(|_| !look.is_plain)
         .flat_map(|event| event.parts.clone())
         .collect();
     let parts = machine.model.parts.iter().enumerate();
@@ -80,7 +81,8 @@ pub fn pieces(simulation: &Simulation, look: &Look) -> Vec<Piece> {
                     },
                     mesh: figure.mesh.clone(),
                     world_from_mesh: placed.world_from_mesh,
-                    color: placed.share.map_or(figure.color, load_color),
+                    color: (placed.share.filter(|_| !look.is_plain))
+                        .map_or(figure.color, load_color),
                     is_see_through: false,
                     section: look.section,
                 }),

@@ -14,7 +14,7 @@ pub const LAMP: Kind = Kind {
 };
 pub const GAUGE: Kind = Kind {
     name: "Gauge",
-    fields: &["label", "value", "unit", "range", "mark", "group"],
+    fields: &["label", "value", "unit", "range", "mark", "group", "fitted"],
 };
 pub const ARROW: Kind = Kind {
     name: "Arrow",
@@ -40,6 +40,8 @@ pub struct Gauge {
     /// A value marked on the scale, such as a relief setting.
     pub mark: Option<f64>,
     pub group: String,
+    /// Whether the real machine has it, so that a trainee may see it.
+    pub is_fitted: bool,
 }
 
 pub struct Arrow {
@@ -83,6 +85,7 @@ impl Gauge {
         Ok(Self {
             label: source.text(item, "label")?,
             mark: mark.transpose()?,
+            is_fitted: source.flag(item, "fitted", true)?,
             group: source.text_or(item, "group", "")?,
             value,
             unit,

@@ -70,6 +70,8 @@ pub struct View {
     pub labels: Option<Vec<usize>>,
     /// How many of the largest contact forces get an arrow.
     pub contact_arrows: usize,
+    /// Every part keeps its own colour, whatever its load or damage.
+    pub is_plain: bool,
 }
 
 pub fn read_all(source: &impl Read, start: &[Pose], check_ids: &[&str]) -> Result<Vec<View>> {
@@ -107,6 +109,7 @@ impl View {
             see_through: Vec::new(),
             labels: None,
             contact_arrows: USUAL_CONTACT_ARROWS,
+            is_plain: false,
         }
     }
 

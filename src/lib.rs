@@ -17,6 +17,7 @@ mod picture;
 mod report;
 mod scene;
 mod sim;
+mod study;
 #[cfg(test)]
 mod testing;
 mod training;

@@ -8,6 +8,7 @@ mod new;
 mod output;
 mod render;
 mod run;
+mod study;
 mod train;
 
 use std::process::ExitCode;
@@ -41,6 +42,12 @@ enum Command {
     Run(run::Args),
     /// Draw a moment of a run as a PNG, or the run as a GIF, without a window or a GPU
     Render(render::Args),
+    /// Try many values of parameters, or draw them from their tolerances
+    Sweep(study::SweepArgs),
+    /// Join the CSV files of a sweep's shards
+    Merge(study::MergeArgs),
+    /// Find the parameter values that make a result least or greatest
+    Optimize(study::OptimizeArgs),
     /// Train an operator with a scene's lessons, or see the results
     Train(train::Args),
 }
@@ -57,6 +64,9 @@ pub fn command_line() -> ExitCode {
         Some(Command::Check(args)) => check::execute(&args),
         Some(Command::Run(args)) => run::execute(&args),
         Some(Command::Render(args)) => render::execute(&args),
+        Some(Command::Sweep(args)) => study::sweep(&args),
+        Some(Command::Merge(args)) => study::merge(&args),
+        Some(Command::Optimize(args)) => study::optimize(&args),
         Some(Command::Train(args)) => train::execute(&args),
     };
     match verdict {

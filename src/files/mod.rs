@@ -123,6 +123,16 @@ fn io_error(verb: &str, path: &Path, cause: &io::Error) -> Error {
     Error::new(format!("cannot {verb} {}: {cause}", path.display()))
 }
 
+/// The FNV-1a hash of some bytes, in hexadecimal: the same on every platform and in every release.
+pub fn fingerprint(bytes: impl IntoIterator<Item = u8>) -> String {
+    let hash = bytes
+        .into_iter()
+        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
+        });
+    format!("{hash:016x}")
+}
+
 /// A CSV cell that a spreadsheet shows as text instead of running it as a formula.
 pub fn csv_text(text: &str) -> Cow<'_, str> {
     let runs =

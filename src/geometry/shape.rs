@@ -1,6 +1,7 @@
 //! A validated solid and its cached products.
 
-use std::sync::{Arc, OnceLock};
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rapier3d_f64::parry::shape::SharedShape;
 
@@ -9,6 +10,9 @@ use super::{
     Bounds, Mass, Mesh, Pose, Solid, Vec2, Vec3, csg, mass, merge, pieces, section, unroll,
 };
 use crate::error::Result;
+
+/// How many shapes [`Shape::shared`] remembers before it starts afresh.
+const MOST_SHARED: usize = 1000;
 
 /// A sound solid. Each product is built on first use, so a run pays only for what it needs.
 #[derive(Debug)]
@@ -30,6 +34,26 @@ impl Shape {
             mass_at_unit_density: OnceLock::new(),
             pieces: OnceLock::new(),
         })
+    }
+
+    /// Equal solids share one shape, so that the copies in a pattern, and the parts that a change
+    /// of parameters leaves alone, are weighed and meshed only once.
+    pub fn shared(solid: Solid) -> Result<Arc<Self>> {
+        static SHAPES: Mutex<BTreeMap<String, Arc<Shape>>> = Mutex::new(BTreeMap::new());
+        if holds_mesh(&solid) {
+            return Self::new(solid).map(Arc::new);
+        }
+        let key = format!("{solid:?}");
+        let shapes = || SHAPES.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(shape) = shapes().get(&key) {
+            return Ok(shape.clone());
+        }
+        let (shape, mut shapes) = (Arc::new(Self::new(solid)?), shapes());
+        if shapes.len() >= MOST_SHARED {
+            shapes.clear();
+        }
+        shapes.insert(key, shape.clone());
+        Ok(shape)
     }
 
     /// The least and greatest corner of a box that holds the shape.
@@ -80,6 +104,11 @@ impl Shape {
     pub fn axis_of_symmetry(&self) -> Option<Pose> {
         merge::common_axis(&self.solid.without_teeth(Detail::Collide))
     }
+}
+
+fn holds_mesh(solid: &Solid) -> bool {
+    matches!(solid, Solid::Mesh(_) | Solid::Toothed { .. })
+        || solid.children().into_iter().any(holds_mesh)
 }
 
 fn check_throughout(solid: &Solid) -> Result<()> {

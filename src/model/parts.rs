@@ -151,7 +151,7 @@ fn read_part(
     let (body, body_from_part) = place(builder, item, &name, parent)?;
     let read_shape = |node: &Node| {
         let solid = read_solid(builder.scene, node, &mut builder.model.warnings)?;
-        Shape::new(solid).map_err(|error: Error| error.or_at(node.span()))
+        Shape::shared(solid).map_err(|error: Error| error.or_at(node.span()))
     };
     let shape = item.get("shape").map(read_shape).transpose()?;
     let default_color = material.map_or(STEEL_COLOR, |material| material.color);
@@ -162,7 +162,7 @@ fn read_part(
         color: item.get("color").map_or(Ok(default_color), read_color)?,
         density: material.map_or(STEEL_DENSITY, |material| material.density),
         given: read_given_mass(builder, item)?,
-        shape: shape.map(Arc::new),
+        shape,
         name,
         parent,
         body,

@@ -47,6 +47,10 @@ pub trait Signals {
     fn find(&self, name: &str) -> Option<(usize, Dim)>;
     /// All names, for suggestions.
     fn names(&self) -> Vec<String>;
+    /// Whether a check's id means the value given here, such as its result in a run, and not its formula.
+    fn answers_for_checks(&self) -> bool {
+        false
+    }
 }
 
 /// A scene with its parameters settled and its items expanded.

@@ -137,7 +137,11 @@ impl<'a> Resolver<'a> {
         let signal = || self.signals.and_then(|signals| signals.find(name));
         // A check may be named after the signal that it watches.
         let watches = |check: &Definition| {
-            check.is_check() && self.open.borrow().contains(&name) && signal().is_some()
+            let gives_way = || {
+                self.open.borrow().contains(&name)
+                    || self.signals.is_some_and(Signals::answers_for_checks)
+            };
+            check.is_check() && gives_way() && signal().is_some()
         };
         if let Some((name, definition)) = definition.filter(|found| !watches(found.1)) {
             return self.defined(name, definition);

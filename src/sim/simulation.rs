@@ -33,7 +33,7 @@ pub struct Simulation {
     pub checks: Tracker,
     pub events: Vec<Event>,
     /// The least and the greatest of every slot so far.
-    pub(super) extremes: [Vec<f64>; 2],
+    pub extremes: [Vec<f64>; 2],
     /// Steps since the clock started.
     steps: u64,
     /// When the planned sequence ended.
@@ -211,7 +211,7 @@ impl Simulation {
         self.drawing().frame(Some(part))
     }
 
-    /// FNV-1a over every value and pose: equal for equal runs of one build.
+    /// A hash of every value and pose: equal for equal runs of one build.
     pub fn state_hash(&self) -> String {
         let poses = self.physics.tree.poses.iter();
         let poses = poses.flat_map(|pose| {
@@ -221,10 +221,7 @@ impl Simulation {
                 .chain(pose.rotation.to_array())
         });
         let bytes = (self.values.all().iter().copied().chain(poses)).flat_map(f64::to_le_bytes);
-        let hash = bytes.fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3)
-        });
-        format!("{hash:016x}")
+        crate::files::fingerprint(bytes)
     }
 
     fn tick(&mut self) -> Tick<'_> {

@@ -1,0 +1,291 @@
+//! Works out one case of a study: loads the scene with some values, and checks or runs it.
+
+use std::sync::Arc;
+
+use super::axis::{Setting, heading};
+use super::outcome::Outcome;
+use crate::checks::Status;
+use crate::error::{Error, Result};
+use crate::scene::{Node, Scene};
+use crate::sim::{Machine, Plan, Simulation};
+use crate::units::{Dim, Unit};
+
+/// What is asked of every case, in formulas as they were typed.
+#[derive(Debug, Default)]
+pub struct Question {
+    /// `None` evaluates the design checks without simulating.
+    pub plan: Option<Plan>,
+    /// Without any, every result.
+    pub outputs: Vec<String>,
+    /// Conditions that a case must meet, besides the scene's own checks.
+    pub requirements: Vec<String>,
+    /// A condition on the parameters; other cases are skipped.
+    pub only: Option<String>,
+    /// Whether a case passes whatever the scene's checks and events say.
+    pub ignores_checks: bool,
+}
+
+pub struct Study {
+    /// With the values that all cases share.
+    pub machine: Arc<Machine>,
+    pub question: Question,
+    pub outputs: Vec<Output>,
+    requirements: Vec<Requirement>,
+}
+
+pub struct Output {
+    pub name: String,
+    pub unit: Unit,
+    formula: Node,
+}
+
+struct Requirement {
+    formula: Node,
+    /// The two sides, if it is one comparison: their distance tells a search how far off it is.
+    sides: Option<[Node; 2]>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Passed,
+    Failed,
+    /// The scene cannot be loaded with these values.
+    Invalid,
+    Skipped,
+}
+
+#[derive(Clone)]
+pub struct Case {
+    pub verdict: Verdict,
+    pub reason: String,
+    /// Of the study's outputs, in SI units; empty unless the case passed or failed.
+    pub values: Vec<f64>,
+    /// Zero if it passed, and larger the further it is from passing.
+    pub violation: f64,
+}
+
+impl Verdict {
+    pub const ALL: [Self; 4] = [Self::Passed, Self::Failed, Self::Invalid, Self::Skipped];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Passed => "passed",
+            Self::Failed => "failed",
+            Self::Invalid => "invalid",
+            Self::Skipped => "skipped",
+        }
+    }
+}
+
+impl Case {
+    fn without_values(verdict: Verdict, reason: &str) -> Self {
+        Self {
+            verdict,
+            reason: reason.to_owned(),
+            values: Vec::new(),
+            violation: f64::INFINITY,
+        }
+    }
+}
+
+impl Output {
+    pub fn heading(&self) -> String {
+        heading(&self.name, &self.unit)
+    }
+}
+
+impl Requirement {
+    fn new(text: &str) -> Self {
+        let node = |text: &str| Node::formula("condition", text);
+        let pieces: Vec<&str> = text
+            .split(['<', '>'])
+            .map(|side| side.trim_start_matches('='))
+            .collect();
+        Self {
+            formula: node(text),
+            sides: <[&str; 2]>::try_from(pieces)
+                .ok()
+                .map(|sides| sides.map(node)),
+        }
+    }
+
+    /// `None` if it is met.
+    fn violation(&self, outcome: &Outcome) -> Result<Option<f64>> {
+        if outcome.evaluate(&self.formula, Some(Dim::NONE))?.0.abs() > 0.0 {
+            return Ok(None);
+        }
+        let value = |side: &Node| {
+            outcome
+                .evaluate(side, None)
+                .map_or(f64::NAN, |(value, _)| value)
+        };
+        let distance = self
+            .sides
+            .as_ref()
+            .map(|[a, b]| (value(a), value(b)))
+            .map(|(a, b)| (a - b).abs() / (a.abs() + b.abs()));
+        Ok(Some(
+            distance.filter(|distance| *distance > 0.0).unwrap_or(1.0),
+        ))
+    }
+}
+
+impl Study {
+    /// Compiles every formula once, so that a slip in one is bad input and not a failed case.
+    pub fn new(machine: Arc<Machine>, question: Question) -> Result<Self> {
+        let start = question
+            .plan
+            .as_ref()
+            .map(|plan| Simulation::new(machine.clone(), plan))
+            .transpose()?;
+        let outcome = Outcome::new(&machine, start.as_ref());
+        let hint = |error: Error| match start {
+            None if error.message().starts_with("unknown") => {
+                error.with_note("signals, and results that need a run, are known only with --run")
+            }
+            _ => error,
+        };
+        let mut names = question.outputs.clone();
+        if names.is_empty() {
+            let checks = machine
+                .checks
+                .iter()
+                .filter(|check| start.is_some() || check.design.is_some());
+            names.extend(start.as_ref().map(|_| "duration".to_owned()));
+            names.push("worst_use".to_owned());
+            names.extend(checks.map(|check| check.id.clone()));
+        }
+        let output = |name: String| {
+            let formula = Node::formula("formula", &name);
+            let (_, dim) = outcome.evaluate(&formula, None).map_err(hint)?;
+            let of_check = machine
+                .checks
+                .iter()
+                .find(|check| check.id == name)
+                .map(|check| &check.unit);
+            let known = machine
+                .scene
+                .parameter(&name)
+                .ok()
+                .map(|parameter| &parameter.unit)
+                .or(of_check);
+            Ok(Output {
+                unit: known.cloned().unwrap_or_else(|| Unit::customary(dim)),
+                name,
+                formula,
+            })
+        };
+        let outputs = names.into_iter().map(output).collect::<Result<_>>()?;
+        let requirements: Vec<_> = question
+            .requirements
+            .iter()
+            .map(|text| Requirement::new(text))
+            .collect();
+        for requirement in &requirements {
+            requirement.violation(&outcome).map_err(hint)?;
+        }
+        if let Some(only) = &question.only {
+            is_wanted(&machine.scene, only)?;
+        }
+        Ok(Self {
+            machine,
+            question,
+            outputs,
+            requirements,
+        })
+    }
+
+    /// Never fails and never panics: one bad case must not end a study.
+    pub fn case(&self, settings: &[Setting]) -> Case {
+        match std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.try_case(settings))) {
+            Ok(Ok(case)) => case,
+            Ok(Err(error)) => Case::without_values(Verdict::Invalid, error.message()),
+            Err(_) => Case::without_values(Verdict::Invalid, "an internal error; please report it"),
+        }
+    }
+
+    fn try_case(&self, settings: &[Setting]) -> Result<Case> {
+        let (origin, question) = (&self.machine.origin, &self.question);
+        let mut overrides = self.machine.overrides.clone();
+        overrides.extend(
+            settings
+                .iter()
+                .filter_map(|s| Some((s.name.clone(), s.text.clone()?))),
+        );
+        if let Some(only) = &question.only
+            && !is_wanted(&Scene::load(origin, &overrides)?, only)?
+        {
+            return Ok(Case::without_values(Verdict::Skipped, ""));
+        }
+        let machine = Arc::new(Machine::load_for(
+            origin,
+            &overrides,
+            &question.plan.clone().unwrap_or_default(),
+        )?);
+        let mut run = question
+            .plan
+            .as_ref()
+            .map(|plan| Simulation::new(machine.clone(), plan))
+            .transpose()?;
+        run.iter_mut().for_each(|run| run.run_to_end(|_| {}));
+        let outcome = Outcome::new(&machine, run.as_ref());
+
+        let mut faults = if question.ignores_checks {
+            Vec::new()
+        } else {
+            failures(&machine, run.as_ref(), &outcome)
+        };
+        for requirement in &self.requirements {
+            let reason = || format!("not met: {}", requirement.formula.source_text());
+            faults.extend(
+                requirement
+                    .violation(&outcome)?
+                    .map(|violation| (reason(), violation)),
+            );
+        }
+        // A choice can change which checks there are, so an output may be missing from this case.
+        let value = |output: &Output| {
+            outcome
+                .evaluate(&output.formula, None)
+                .map_or(f64::NAN, |(value, _)| value)
+        };
+        Ok(Case {
+            verdict: if faults.is_empty() {
+                Verdict::Passed
+            } else {
+                Verdict::Failed
+            },
+            reason: faults
+                .first()
+                .map(|(reason, _)| reason.clone())
+                .unwrap_or_default(),
+            values: self.outputs.iter().map(value).collect(),
+            violation: faults
+                .iter()
+                .fold(0.0, |sum, (_, violation)| sum + violation),
+        })
+    }
+}
+
+fn is_wanted(scene: &Scene, condition: &str) -> Result<bool> {
+    Ok(scene.number(&Node::formula("--only", condition), Dim::NONE)? != 0.0)
+}
+
+/// Why the scene itself fails this case, each reason with a size between 0 and 1.
+fn failures(machine: &Machine, run: Option<&Simulation>, outcome: &Outcome) -> Vec<(String, f64)> {
+    let event = run.and_then(|run| run.events.iter().find(|event| event.fails));
+    let event = event.map(|event| (format!("{}: {}", event.kind.name(), event.source), 1.0));
+    let is_failed = |index: usize| {
+        outcome
+            .reading(index)
+            .is_some_and(|r| machine.checks[index].status(r) == Status::Fail)
+    };
+    let checks = outcome.uses().filter(|&(index, _)| is_failed(index));
+    let checks = checks.map(|(index, share)| {
+        (
+            format!("check: {}", machine.checks[index].id),
+            1.0 - 1.0 / share,
+        )
+    });
+    event.into_iter().chain(checks).collect()
+}

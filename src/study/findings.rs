@@ -1,0 +1,249 @@
+//! What a sweep's table says. This is also the JSON of `sweep` and `merge`.
+
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use super::statistics::{Z_95, rank_correlation, wilson_interval};
+use super::{Table, Verdict};
+
+/// Outputs that are summed up and plotted; the table keeps them all.
+const MOST_OUTPUTS: usize = 8;
+
+#[derive(Serialize)]
+pub struct Findings {
+    format: u32,
+    pub cases: usize,
+    /// Cases by status.
+    pub counts: IndexMap<&'static str, usize>,
+    /// Cases by the first reason for which they did not pass, commonest first.
+    pub reasons: IndexMap<String, usize>,
+    /// Only for samples.
+    pub failure_rate: Option<Rate>,
+    pub outputs: Vec<Spread>,
+    /// Only for samples: what the influences are on.
+    pub influence_on: Option<String>,
+    /// Strongest first.
+    pub influences: Vec<Influence>,
+}
+
+/// Failed and invalid cases among those not skipped, with the 95 % confidence interval.
+#[derive(Serialize)]
+pub struct Rate {
+    pub value: f64,
+    pub low: f64,
+    pub high: f64,
+}
+
+#[derive(Serialize)]
+pub struct Spread {
+    pub name: String,
+    #[serde(skip)]
+    pub column: usize,
+    pub least: Extreme,
+    pub greatest: Extreme,
+}
+
+#[derive(Serialize)]
+pub struct Extreme {
+    pub value: f64,
+    pub case: usize,
+    pub inputs: IndexMap<String, String>,
+}
+
+#[derive(Serialize)]
+pub struct Influence {
+    pub name: String,
+    #[serde(skip)]
+    pub column: usize,
+    /// Spearman's, from −1 to 1.
+    pub correlation: f64,
+    /// Whether chance alone would give less 19 times in 20.
+    pub is_clear: bool,
+}
+
+pub fn number(row: &[String], column: usize) -> Option<f64> {
+    row[column]
+        .parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite())
+}
+
+impl Findings {
+    pub fn of(table: &Table) -> Self {
+        let count = |verdict| {
+            table
+                .rows
+                .values()
+                .filter(|row| table.verdict(row) == verdict)
+                .count()
+        };
+        let mut reasons = IndexMap::new();
+        for reason in table
+            .rows
+            .values()
+            .map(|row| table.reason(row))
+            .filter(|reason| !reason.is_empty())
+        {
+            *reasons.entry(reason.to_owned()).or_insert(0) += 1;
+        }
+        reasons.sort_by(|_, a, _, b| usize::cmp(b, a));
+        let trials = table.rows.len() - count(Verdict::Skipped);
+        let failures = trials - count(Verdict::Passed);
+        let failure_rate = (table.is_sampled() && trials > 0).then(|| {
+            let [low, high] = wilson_interval(failures, trials);
+            Rate {
+                value: failures as f64 / trials as f64,
+                low,
+                high,
+            }
+        });
+        let outputs = spreads(table);
+        // Where the verdict never changes, the first output stands in for it.
+        let target = outputs
+            .first()
+            .filter(|_| failures == 0 || failures == trials);
+        Self {
+            format: 1,
+            cases: table.rows.len(),
+            counts: Verdict::ALL
+                .into_iter()
+                .map(|verdict| (verdict.name(), count(verdict)))
+                .collect(),
+            reasons,
+            influence_on: (failure_rate.as_ref())
+                .map(|_| target.map_or("failing".to_owned(), |t| t.name.clone())),
+            influences: (failure_rate.as_ref())
+                .map_or(Vec::new(), |_| influences(table, target.map(|t| t.column))),
+            failure_rate,
+            outputs,
+        }
+    }
+
+    /// Such as `40 cases: 38 passed, 2 failed`.
+    pub fn tally(&self) -> String {
+        let counts = self.counts.iter().filter(|(_, count)| **count > 0);
+        let counts: Vec<_> = counts
+            .map(|(status, count)| format!("{count} {status}"))
+            .collect();
+        format!("{} cases: {}", self.cases, counts.join(", "))
+    }
+}
+
+impl std::fmt::Display for Rate {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let [value, low, high] = [self.value, self.low, self.high].map(|share| 100.0 * share);
+        write!(
+            formatter,
+            "Failure rate {value:.1} %, with 95 % confidence between {low:.1} and {high:.1} %"
+        )
+    }
+}
+
+impl std::fmt::Display for Extreme {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "case {}", self.case)?;
+        for (name, cell) in self.inputs.iter().filter(|_| self.inputs.len() <= 3) {
+            write!(formatter, ", {name} = {}", shortened(cell))?;
+        }
+        Ok(())
+    }
+}
+
+/// A cell for people to read: a number is cut to five digits.
+pub fn shortened(cell: &str) -> String {
+    match cell.parse::<f64>() {
+        Ok(number) if cell.contains('.') => crate::units::significant(number, 5),
+        _ => cell.to_owned(),
+    }
+}
+
+/// Of few outputs, all. Of many, the first that change; `duration` and `worst_use` lead.
+fn spreads(table: &Table) -> Vec<Spread> {
+    let spread = |column: usize| {
+        let values =
+            || (table.rows.iter()).filter_map(|(&case, row)| Some((number(row, column)?, case)));
+        let extreme = |(value, case): (f64, usize)| Extreme {
+            value,
+            case,
+            inputs: (table.inputs().map(|input| {
+                (
+                    table.headings[input].clone(),
+                    table.rows[&case][input].clone(),
+                )
+            }))
+            .collect(),
+        };
+        Some(Spread {
+            name: table.headings[column].clone(),
+            column,
+            least: extreme(values().reduce(|a, b| if b.0 < a.0 { b } else { a })?),
+            greatest: extreme(values().reduce(|a, b| if b.0 > a.0 { b } else { a })?),
+        })
+    };
+    let changes = |s: &Spread| {
+        s.greatest.value - s.least.value > 1e-3 * s.greatest.value.abs().max(s.least.value.abs())
+    };
+    let are_few = table.outputs().len() <= MOST_OUTPUTS;
+    table
+        .outputs()
+        .filter_map(spread)
+        .filter(|spread| are_few || changes(spread))
+        .take(MOST_OUTPUTS)
+        .collect()
+}
+
+/// On an output's column, or without one on failing.
+fn influences(table: &Table, output: Option<usize>) -> Vec<Influence> {
+    let target = |row: &[String]| match (output, table.verdict(row)) {
+        (Some(column), _) => number(row, column),
+        (None, Verdict::Skipped) => None,
+        (None, verdict) => Some(f64::from(verdict != Verdict::Passed)),
+    };
+    let influence = |column: usize| {
+        let pairs: Vec<_> = (table.rows.values())
+            .filter_map(|row| Some((number(row, column)?, target(row)?)))
+            .collect();
+        let correlation = rank_correlation(&pairs);
+        let is_clear = correlation.abs() * (pairs.len() as f64 - 1.0).sqrt() > Z_95;
+        (!pairs.is_empty()).then(|| Influence {
+            name: table.headings[column].clone(),
+            column,
+            correlation,
+            is_clear,
+        })
+    };
+    let mut influences: Vec<_> = table.inputs().filter_map(influence).collect();
+    influences.sort_by(|a, b| b.correlation.abs().total_cmp(&a.correlation.abs()));
+    influences
+}
+
+impl Table {
+    /// The headings and rows that people are shown: inputs, status, the summed-up outputs and reason.
+    pub fn digest(&self, findings: &Findings) -> (Vec<String>, impl Iterator<Item = Vec<String>>) {
+        let status = self.inputs().end;
+        let outputs = findings.outputs.iter().map(|spread| spread.column);
+        let columns: Vec<usize> = (0..=status).chain(outputs).chain([status + 1]).collect();
+        let heading = |&column: &usize| {
+            let is_text = self
+                .rows
+                .values()
+                .any(|row| !row[column].is_empty() && number(row, column).is_none());
+            format!(
+                "{}{}",
+                self.headings[column],
+                if is_text || column == status + 1 {
+                    ""
+                } else {
+                    ">"
+                }
+            )
+        };
+        let headings = columns.iter().map(heading).collect();
+        (
+            headings,
+            self.rows
+                .values()
+                .map(move |row| columns.iter().map(|&c| shortened(&row[c])).collect()),
+        )
+    }
+}

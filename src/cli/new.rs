@@ -16,7 +16,7 @@ const STARTER: &str = include_str!("../../assets/starter.ron");
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The folder to make; it must not exist yet
+    /// The folder for the scene; it must be new or empty
     name: PathBuf,
     /// Copy a shipped scene, a .ron file or a folder [default: a small starter]
     #[arg(long, value_name = "SCENE")]
@@ -32,13 +32,32 @@ pub fn execute(args: &Args) -> Verdict {
         Some(scene) => files_of(&Origin::find(scene)?)?,
         None => Files::from([(ROOT_FILE.into(), STARTER.into())]),
     };
-    // Making the folder is itself the test that it is new, so nothing can be overwritten.
-    fs::create_dir(folder).map_err(|cause| cannot_make(folder, &cause))?;
-    if let Err(error) = fill(folder, &files) {
-        // The first error is the one worth reporting.
-        _ = fs::remove_dir_all(folder);
-        return Err(error);
+    let advice = "nothing was made: files outside the scene's own folder are not copied";
+    make_scene(folder, &files, advice)?;
+    say_next_steps(folder)?;
+    Ok(true)
+}
+
+/// Writes a scene into a new or empty folder. One that does not load is taken back, with `advice`.
+pub fn make_scene(folder: &Path, files: &Files, advice: &str) -> Result<()> {
+    let was_empty = (folder.read_dir()).is_ok_and(|mut entries| entries.next().is_none());
+    if !was_empty {
+        // Making the folder is itself the test that it is new, so nothing can be overwritten.
+        fs::create_dir(folder).map_err(|cause| cannot_make(folder, &cause))?;
     }
+    // The first error is the one worth reporting.
+    fill(folder, files, advice).inspect_err(|_| {
+        for path in files.keys() {
+            _ = fs::remove_file(folder.join(path));
+            let made = path.ancestors().skip(1);
+            for inner in made.filter(|inner| !was_empty || *inner != Path::new("")) {
+                _ = fs::remove_dir(folder.join(inner));
+            }
+        }
+    })
+}
+
+pub fn say_next_steps(folder: &Path) -> Result<()> {
     let shown = folder.display().to_string();
     let word = match shown.contains(' ') {
         true => format!("\"{shown}\""),
@@ -47,11 +66,10 @@ pub fn execute(args: &Args) -> Verdict {
     say(&format!(
         "Made {root}. Edit it, then:\n  mechtwin check {word}\n  mechtwin run {word}\n  mechtwin view {word}",
         root = folder.join(ROOT_FILE).display()
-    ))?;
-    Ok(true)
+    ))
 }
 
-fn fill(folder: &Path, files: &Files) -> Result<()> {
+fn fill(folder: &Path, files: &Files, advice: &str) -> Result<()> {
     for (path, bytes) in files {
         let path = folder.join(path);
         let parent = path.parent().unwrap_or(folder);
@@ -59,9 +77,7 @@ fn fill(folder: &Path, files: &Files) -> Result<()> {
         files::write_atomic(&path, bytes)?;
     }
     let copy = Machine::load(&Origin::Path(folder.join(ROOT_FILE)), &[]);
-    copy.map(drop).map_err(|error| {
-        error.with_help("nothing was made: files outside the scene's own folder are not copied")
-    })
+    copy.map(drop).map_err(|error| error.with_help(advice))
 }
 
 fn cannot_make(folder: &Path, cause: &io::Error) -> Error {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::Plan;
+use super::modbus::{self, ModbusMap};
 use crate::checks::{self, Check};
 use crate::control::{self, Controller};
 use crate::error::{Error, Result};
@@ -21,6 +22,7 @@ pub struct Machine {
     pub controller: Controller,
     pub checks: Vec<Check>,
     pub presentation: Presentation,
+    pub modbus: Option<ModbusMap>,
 }
 
 impl Read for Machine {
@@ -39,6 +41,7 @@ pub fn kinds() -> impl Iterator<Item = &'static Kind> {
         .iter()
         .chain(control::KINDS)
         .chain(presentation::KINDS)
+        .chain(modbus::KINDS)
         .copied();
     listed.chain(physics::kinds()).chain([&checks::KIND])
 }
@@ -71,6 +74,7 @@ impl Machine {
         Ok(Self {
             origin: origin.clone(),
             overrides: overrides.to_vec(),
+            modbus: ModbusMap::read(&builder, &controller)?,
             model: builder.finish()?,
             scene,
             physics,

@@ -85,7 +85,8 @@ impl Unit {
         self.show_digits(si, 12)
     }
 
-    fn show_digits(&self, si: f64, digits: usize) -> String {
+    /// An SI value in this unit, to so many significant digits.
+    pub fn show_digits(&self, si: f64, digits: usize) -> String {
         let number = significant(self.from_si(si), digits);
         match self.symbol() {
             "" | "-" | "1" => number,

@@ -19,6 +19,15 @@ pub(super) fn is_blank(cell: &str) -> bool {
     BLANKS.iter().any(|blank| blank.eq_ignore_ascii_case(cell))
 }
 
+/// The state of a switch that is logged in words.
+pub(super) fn switch(cell: &str) -> Option<bool> {
+    match cell.to_lowercase().as_str() {
+        "true" | "on" | "yes" | "wahr" | "pravda" => Some(true),
+        "false" | "off" | "no" | "falsch" | "nepravda" => Some(false),
+        _ => None,
+    }
+}
+
 /// The value of `cell` if `decimal` is its decimal mark and anything else groups thousands.
 fn with_mark(cell: &str, decimal: char) -> Option<f64> {
     let digits = cell.strip_prefix(['-', '+', '−']).unwrap_or(cell);

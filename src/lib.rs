@@ -11,6 +11,7 @@ mod error;
 mod expr;
 mod files;
 mod geometry;
+mod link;
 mod model;
 mod physics;
 mod picture;

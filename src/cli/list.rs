@@ -84,6 +84,7 @@ fn say_machine(machine: &Machine) -> Result<()> {
         .iter()
         .map(|c| vec![c.name.clone(), c.label.clone(), c.about.clone()]);
     say_table("Controls", &["name", "label", "what"], controls)?;
+    machine.modbus.iter().try_for_each(super::serve::say_map)?;
     let signals = (machine.model.signals.named().iter())
         .map(|signal| vec![signal.name.clone(), signal.dim.si_unit()]);
     say_table("Signals", &["name", "unit"], signals)

@@ -2,12 +2,16 @@
 
 mod args;
 mod check;
+mod compare;
+mod completions;
 mod gantt;
+mod import;
 mod list;
 mod new;
 mod output;
 mod render;
 mod run;
+mod serve;
 mod study;
 mod train;
 
@@ -50,6 +54,14 @@ enum Command {
     Optimize(study::OptimizeArgs),
     /// Train an operator with a scene's lessons, or see the results
     Train(train::Args),
+    /// Run a machine as a Modbus TCP server, for an outside controller to drive
+    Serve(serve::Args),
+    /// Hold a measured log against a run, and fit parameters to it
+    Compare(compare::Args),
+    /// Make a scene from a robot's URDF file
+    Import(import::Args),
+    /// Print a script that completes mechtwin's commands and options in a shell
+    Completions(completions::Args),
 }
 
 /// What a command returns: whether the machine passed.
@@ -68,6 +80,10 @@ pub fn command_line() -> ExitCode {
         Some(Command::Merge(args)) => study::merge(&args),
         Some(Command::Optimize(args)) => study::optimize(&args),
         Some(Command::Train(args)) => train::execute(&args),
+        Some(Command::Serve(args)) => serve::execute(&args),
+        Some(Command::Compare(args)) => compare::execute(&args),
+        Some(Command::Import(args)) => import::execute(&args),
+        Some(Command::Completions(args)) => completions::execute(&args),
     };
     match verdict {
         Ok(true) => ExitCode::SUCCESS,

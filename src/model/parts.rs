@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::shape::{read_placement, read_solid};
+use super::shape::{read_placement, read_solid, read_unweighed};
 use super::{BodyId, Builder, CoordinateId, PartId, Read, joints};
 use crate::error::{Error, Result};
 use crate::geometry::{Mass, Mat3, Pose, Shape, Vec3};
@@ -46,13 +46,21 @@ pub struct Part {
 struct GivenMass {
     mass: Option<f64>,
     centre: Option<Vec3>,
-    inertia: Option<Vec3>,
+    inertia: Option<Mat3>,
+}
+
+impl GivenMass {
+    /// Whether nothing is left for the shape to tell.
+    fn is_complete(&self) -> bool {
+        let has_rest = self.centre.is_some() && self.inertia.is_some();
+        self.mass.is_some_and(|mass| mass == 0.0 || has_rest)
+    }
 }
 
 impl Part {
     /// Mass properties in the part's frame.
     pub fn mass(&self) -> Mass {
-        let shape = self.shape.as_ref().filter(|_| self.given.mass != Some(0.0));
+        let shape = self.shape.as_ref().filter(|_| !self.given.is_complete());
         let mut mass = shape.map_or(Mass::ZERO, |shape| shape.mass_properties(self.density));
         match self.given.mass {
             Some(given) if mass.mass > 0.0 => mass = mass.with_mass(given),
@@ -60,7 +68,7 @@ impl Part {
             None => {}
         }
         mass.centre = self.given.centre.unwrap_or(mass.centre);
-        mass.inertia = self.given.inertia.map_or(mass.inertia, Mat3::from_diagonal);
+        mass.inertia = self.given.inertia.unwrap_or(mass.inertia);
         mass
     }
 }
@@ -149,8 +157,13 @@ fn read_part(
     let parent = item.get("parent").map(|n| read_parent(builder, n, all));
     let parent = parent.transpose()?;
     let (body, body_from_part) = place(builder, item, &name, parent)?;
+    let given = read_given_mass(builder, item)?;
+    let read = match given.is_complete() {
+        true => read_unweighed,
+        false => read_solid,
+    };
     let read_shape = |node: &Node| {
-        let solid = read_solid(builder.scene, node, &mut builder.model.warnings)?;
+        let solid = read(builder.scene, node, &mut builder.model.warnings)?;
         Shape::shared(solid).map_err(|error: Error| error.or_at(node.span()))
     };
     let shape = item.get("shape").map(read_shape).transpose()?;
@@ -161,7 +174,7 @@ fn read_part(
         material: material.map_or("steel", |m| &m.name).to_owned(),
         color: item.get("color").map_or(Ok(default_color), read_color)?,
         density: material.map_or(STEEL_DENSITY, |material| material.density),
-        given: read_given_mass(builder, item)?,
+        given,
         shape,
         name,
         parent,
@@ -182,24 +195,33 @@ fn read_parent(builder: &Builder, node: &Node, all: &[&Node]) -> Result<PartId> 
     })
 }
 
-fn read_given_mass(builder: &Builder, item: &Node) -> Result<GivenMass> {
-    let read_inertia = |node: &Node| {
-        let moments = if node.is_list() {
-            Vec3::from_array(builder.numbers(node, Dim::INERTIA)?)
-        } else {
-            Vec3::splat(builder.scene.number(node, Dim::INERTIA)?)
-        };
-        if moments.min_element() < 0.0 {
-            return Err(node.error("a moment of inertia cannot be negative"));
-        }
-        Ok(moments)
+/// One moment for all axes, three, or the tensor's xx, yy, zz, xy, xz and yz.
+fn read_inertia(builder: &Builder, node: &Node) -> Result<Mat3> {
+    let entries = node.one_or_many().iter();
+    let entries = entries.map(|entry| builder.scene.number(entry, Dim::INERTIA));
+    let [xx, yy, zz, xy, xz, yz] = match entries.collect::<Result<Vec<_>>>()?[..] {
+        [all] => [all, all, all, 0.0, 0.0, 0.0],
+        [xx, yy, zz] => [xx, yy, zz, 0.0, 0.0, 0.0],
+        [xx, yy, zz, xy, xz, yz] => [xx, yy, zz, xy, xz, yz],
+        _ => return Err(node.error("expected one moment, three, or (xx, yy, zz, xy, xz, yz)")),
     };
+    let entries = [xx, xy, xz, xy, yy, yz, xz, yz, zz];
+    let principal = nalgebra::Matrix3::from_row_slice(&entries).symmetric_eigenvalues();
+    // Rounded entries can put a thin rod's least moment just below zero.
+    if principal.min() < -1e-6 * principal.max() {
+        return Err(node.error("a moment of inertia cannot be negative"));
+    }
+    Ok(Mat3::from_cols_array(&entries))
+}
+
+fn read_given_mass(builder: &Builder, item: &Node) -> Result<GivenMass> {
+    let inertia = |node| read_inertia(builder, node);
     let mass = |_| builder.at_least_zero(item, "mass", Dim::MASS, 0.0);
     let centre = |_| builder.point_or_origin(item, "centre");
     Ok(GivenMass {
         mass: item.get("mass").map(mass).transpose()?,
         centre: item.get("centre").map(centre).transpose()?,
-        inertia: item.get("inertia").map(read_inertia).transpose()?,
+        inertia: item.get("inertia").map(inertia).transpose()?,
     })
 }
 

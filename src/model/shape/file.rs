@@ -68,9 +68,13 @@ pub fn read(ruler: Ruler, node: &Node, warnings: &mut Vec<Error>) -> Result<Soli
         return Err(doubt.unwrap_or(error));
     }
     warnings.extend(doubt);
-    if matches!(&solid, Solid::Mesh(mesh) if !mesh.is_closed()) {
+    if ruler.needs_volume && matches!(&solid, Solid::Mesh(mesh) if !mesh.is_closed()) {
         let open = file.error(format!("`{path}` is not a closed surface, so its mass and its sections are unreliable and it cannot be cut"));
-        warnings.push(open.with_help("export it as a solid, or state the mass"));
+        warnings.push(
+            open.with_help(
+                "export it as a solid, or state the part's `mass`, `centre` and `inertia`",
+            ),
+        );
     }
     Ok(solid)
 }

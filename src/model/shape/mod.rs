@@ -51,6 +51,15 @@ pub fn read_solid(scene: &Scene, node: &Node, warnings: &mut Vec<Error>) -> Resu
     read(Ruler::new(scene), node, warnings)
 }
 
+/// The same, for a part that states its mass properties.
+pub fn read_unweighed(scene: &Scene, node: &Node, warnings: &mut Vec<Error>) -> Result<Solid> {
+    let ruler = Ruler {
+        needs_volume: false,
+        ..Ruler::new(scene)
+    };
+    read(ruler, node, warnings)
+}
+
 fn read(ruler: Ruler, node: &Node, warnings: &mut Vec<Error>) -> Result<Solid> {
     let Some(name) = node.kind() else {
         if !node.is_list() {

@@ -36,15 +36,22 @@ pub struct Ruler<'a> {
     pub scene: &'a Scene,
     /// Metres in a bare number's unit; without one, bare numbers are refused.
     pub unit: Option<f64>,
+    /// Whether the shape is weighed or cut, which an open surface cannot be.
+    pub needs_volume: bool,
 }
 
 impl<'a> Ruler<'a> {
     pub fn new(scene: &'a Scene) -> Self {
-        Self { scene, unit: None }
+        Self {
+            scene,
+            unit: None,
+            needs_volume: true,
+        }
     }
 
     /// The ruler inside a shape, which may state a unit of its own.
-    pub fn inside(self, shape: &Node) -> Result<Self> {
+    pub fn inside(mut self, shape: &Node) -> Result<Self> {
+        self.needs_volume |= shape.get("cut").or(shape.get("within")).is_some();
         match shape.get("unit") {
             Some(node) => self.with_unit(node.text()?, node),
             None => Ok(self),

@@ -1,0 +1,243 @@
+//! `mechtwin serve`.
+
+use std::net::{IpAddr, Ipv4Addr};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::Receiver;
+
+use super::Verdict;
+use super::args::{PlanArgs, SceneArgs};
+use super::output::{say, say_table, say_verdict};
+use crate::error::Result;
+use crate::link::serve::{Call, Server, exposure};
+use crate::sim::modbus::{Content, Format, ModbusMap, Point, WordOrder};
+use crate::sim::{Plan, Recording, Simulation, TimedInput, parse_time};
+use crate::units::significant;
+
+/// The pause between two looks at the clock.
+const TICK: Duration = Duration::from_millis(1);
+/// Seconds by which the machine may fall behind the clock and still catch up.
+const LONGEST_LAG: f64 = 0.25;
+
+#[derive(clap::Args)]
+pub struct ListenArgs {
+    /// The Modbus TCP port; 0 picks a free one
+    #[arg(long, default_value_t = 5020)]
+    port: u16,
+    /// The address to listen on; any but loopback opens the machine to the network
+    #[arg(long, value_name = "ADDRESS", default_value_t = Ipv4Addr::LOCALHOST.into())]
+    listen: IpAddr,
+}
+
+impl ListenArgs {
+    /// Starts a server, and says where it is.
+    pub fn start(&self, now: &Simulation, lock_step: bool) -> Result<(Server, Receiver<Call>)> {
+        let (server, calls) = Server::start((self.listen, self.port).into(), now, lock_step)?;
+        if let Some(warning) = exposure(self.listen) {
+            eprintln!("warning: {warning}");
+        }
+        let name = &now.machine.scene.name;
+        let pace = if lock_step { "lock-step" } else { "real time" };
+        say(&format!(
+            "Serving {name} in {pace}: Modbus TCP on {}",
+            server.address
+        ))?;
+        Ok((server, calls))
+    }
+}
+
+#[derive(clap::Args)]
+#[command(group = clap::ArgGroup::new("ending").multiple(true))]
+#[command(mut_arg("sequence", |arg| arg.help(
+    "Start as this sequence does, without running it [default: the scene's first]"
+)))]
+pub struct Args {
+    #[command(flatten)]
+    scene: SceneArgs,
+    #[command(flatten)]
+    plan: PlanArgs,
+    #[command(flatten)]
+    listen: ListenArgs,
+    /// Let time pass only when the controller writes the `advance` register
+    #[arg(long)]
+    lock_step: bool,
+    /// End with a verdict when the controller disconnects
+    #[arg(long, group = "ending")]
+    once: bool,
+    /// End with a verdict after this much simulated time
+    #[arg(long, value_name = "TIME", group = "ending")]
+    duration: Option<String>,
+    /// At that end, save the run for `mechtwin view FILE` to replay
+    #[arg(long, value_name = "FILE", requires = "ending")]
+    record: Option<PathBuf>,
+}
+
+/// A machine that an outside controller runs.
+struct Run<'a> {
+    args: &'a Args,
+    simulation: Simulation,
+    server: Server,
+    /// Simulated seconds.
+    end: f64,
+    inputs: Vec<TimedInput>,
+    events_said: usize,
+}
+
+pub fn execute(args: &Args) -> Verdict {
+    let plan = Plan {
+        manual: true,
+        ..args.plan.plan()?
+    };
+    let end = (args.duration.as_deref()).map_or(Ok(f64::INFINITY), parse_time)?;
+    let simulation = Simulation::new(args.scene.load(&plan)?, &plan)?;
+    let (server, calls) = args.listen.start(&simulation, args.lock_step)?;
+    let mut run = Run {
+        args,
+        simulation,
+        server,
+        end,
+        inputs: Vec::new(),
+        events_said: 0,
+    };
+    match args.lock_step {
+        true => run.follow_controller(&calls)?,
+        false => run.follow_clock(&calls)?,
+    }
+    if let Some(path) = &args.record {
+        Recording::of(&run.simulation, &plan, &run.inputs).write(path)?;
+    }
+    let summary = run.simulation.summary();
+    say(&format!(
+        "Ended at {:.3} s, state hash {}",
+        summary.duration_s, summary.state_hash
+    ))?;
+    say_verdict(&summary)?;
+    Ok(summary.passed)
+}
+
+impl Run<'_> {
+    fn follow_controller(&mut self, calls: &Receiver<Call>) -> Result<()> {
+        // Kept apart from the run's time, so that requests for parts of a step add up.
+        let mut asked = 0.0;
+        for call in calls {
+            match call {
+                Call::Advance(seconds, _reply_when_dropped) => {
+                    asked += seconds;
+                    self.advance_to(asked)?;
+                }
+                Call::ControllerLeft if self.args.once => break,
+                Call::ControllerLeft => {}
+            }
+            if self.is_over() {
+                // The last reply must get out before the process ends.
+                _ = calls.recv_timeout(Duration::from_secs_f64(LONGEST_LAG));
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn follow_clock(&mut self, calls: &Receiver<Call>) -> Result<()> {
+        let (start, mut lost) = (Instant::now(), 0.0);
+        while !self.is_over() {
+            if matches!(calls.recv_timeout(TICK), Ok(Call::ControllerLeft)) && self.args.once {
+                break;
+            }
+            let lag = start.elapsed().as_secs_f64() - lost - self.simulation.time();
+            if lag > LONGEST_LAG {
+                if lost == 0.0 {
+                    eprintln!("warning: the simulation fell behind the clock; try --lock-step");
+                }
+                lost += lag - LONGEST_LAG;
+            }
+            self.advance_to(self.simulation.time() + lag.min(LONGEST_LAG))?;
+        }
+        Ok(())
+    }
+
+    fn is_over(&self) -> bool {
+        self.simulation.is_halted() || !self.is_before(self.end)
+    }
+
+    /// Whether another step brings the run nearer to `time`.
+    fn is_before(&self, time: f64) -> bool {
+        self.simulation.time() + self.simulation.machine.model.settings.time_step / 2.0 < time
+    }
+
+    fn advance_to(&mut self, time: f64) -> Result<()> {
+        while self.is_before(time) && !self.is_over() {
+            for input in self.server.exchange(&self.simulation) {
+                self.simulation.apply(&input)?;
+                if self.args.record.is_some() {
+                    let step = self.simulation.step_count();
+                    self.inputs.push(TimedInput { step, input });
+                }
+            }
+            self.simulation.step();
+        }
+        self.server.publish(&self.simulation);
+        self.say_events()
+    }
+
+    /// A refusal that repeats every cycle is said once.
+    fn say_events(&mut self) -> Result<()> {
+        let events = &self.simulation.events;
+        for (index, event) in events.iter().enumerate().skip(self.events_said) {
+            let is_repeat = events[..index].last().is_some_and(|before| {
+                before.message == event.message && event.time - before.time < 1.0
+            });
+            if !is_repeat {
+                let kind = event.kind.name();
+                say(&format!("{:9.3} s  {kind}: {}", event.time, event.message))?;
+            }
+        }
+        self.events_said = events.len();
+        Ok(())
+    }
+}
+
+/// Prints a map, for `mechtwin list`.
+pub fn say_map(map: &ModbusMap) -> Result<()> {
+    let rows = map.points.iter().map(|(&(area, address), point)| {
+        vec![
+            area.name().to_owned(),
+            address.to_string(),
+            type_of(point),
+            point.scaling.clone(),
+            point.name.clone(),
+            safe_value(point),
+            point.about.clone(),
+        ]
+    });
+    let watchdog = (map.watchdog).map_or("off".into(), |time| format!("{time} s"));
+    say_table(
+        &format!("Modbus map (addresses from 0; watchdog {watchdog})"),
+        &[
+            "area", "address>", "type", "count", "holds", "safe>", "what",
+        ],
+        rows,
+    )
+}
+
+fn type_of(Point { coding, .. }: &Point) -> String {
+    match (coding.format, coding.width(), coding.word_order) {
+        (Format::Bit, ..) => String::new(),
+        (format, 1, _) => format!("{format:?}"),
+        (format, _, WordOrder::HighFirst) => format!("{format:?} high first"),
+        (format, _, WordOrder::LowFirst) => format!("{format:?} low first"),
+    }
+}
+
+/// In counts, as the controller would write it.
+fn safe_value(
+    Point {
+        content, coding, ..
+    }: &Point,
+) -> String {
+    let Content::Setting(setting) = content else {
+        return String::new();
+    };
+    let count = |safe: f64| significant((safe - coding.offset) / coding.scale, 7);
+    setting.safe.map_or("keep".into(), count)
+}

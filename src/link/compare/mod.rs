@@ -1,0 +1,103 @@
+//! Compares a measured log with a run, and fits parameters to it.
+
+mod align;
+mod fit;
+mod least_squares;
+mod log;
+mod outcome;
+mod report;
+mod run;
+mod series;
+
+use std::sync::Arc;
+
+pub use log::{Log, Mapping};
+pub use outcome::Comparison;
+
+use crate::checks::Status;
+use crate::error::{Error, Result};
+use crate::sim::{Machine, Plan};
+use align::Aligner;
+use outcome::ChannelErrors;
+use run::Run;
+
+const FORMAT: u32 = 1;
+
+/// A log, and the run that it is held against.
+pub struct Experiment<'a> {
+    pub machine: Arc<Machine>,
+    pub plan: &'a Plan,
+    pub log: &'a Log,
+    /// The log's time at which the run starts; without it, that is searched for.
+    pub shift: Option<f64>,
+}
+
+impl Experiment<'_> {
+    /// Fits the named parameters first, if there are any.
+    pub fn compare(&self, fit: &[String], tolerance_pct: Option<f64>) -> Result<Comparison> {
+        let mut run = Run::new(self.machine.clone(), self.plan, self.log, None)?;
+        let mut offset = self.offset(&run, &run.scales(self.log));
+        let mut channels = self.errors(&run, offset);
+        let mut fitted = Vec::new();
+        if !fit.is_empty() {
+            (run, offset, fitted) = fit::fit(self, &run, fit)?;
+            let before = std::mem::replace(&mut channels, self.errors(&run, offset));
+            for (after, before) in channels.iter_mut().zip(before) {
+                if let Some(after) = after {
+                    after.rms_pct_before_fit = before.map(|before| before.rms_pct);
+                }
+            }
+        }
+        let outside = (self.log.channels.iter().zip(&channels))
+            .filter(|(_, errors)| errors.is_none())
+            .map(|(channel, _)| channel.column.clone());
+        let unused_columns = self.log.unused.iter().cloned().chain(outside).collect();
+        let channels: Vec<_> = channels.into_iter().flatten().collect();
+        if channels.is_empty() {
+            return Err(no_overlap(self.log));
+        }
+        let summary = run.end.summary();
+        let failed_event = summary.events.iter().find(|event| event.fails);
+        let failed_check = (summary.results.iter()).find(|(_, r)| r.status == Status::Fail);
+        Ok(Comparison {
+            format: FORMAT,
+            passed: tolerance_pct.is_none_or(|most| channels.iter().all(|c| c.rms_pct <= most)),
+            run_failure: (failed_event.map(|event| event.message.clone()))
+                .or(failed_check.map(|(id, _)| format!("the check {id} is past its limit"))),
+            scene: summary.scene,
+            sequence: summary.sequence,
+            log: self.log.name.clone(),
+            duration_s: run.duration(),
+            shift_s: self.log.start - offset,
+            fit: fitted,
+            tolerance_pct,
+            channels,
+            unused_columns,
+        })
+    }
+
+    /// The run's time at the log's first sample.
+    fn offset(&self, run: &Run, scales: &[f64]) -> f64 {
+        match self.shift {
+            Some(shift) => self.log.start - shift,
+            None => Aligner::new(self.log, run, scales).best_offset(),
+        }
+    }
+
+    /// For each channel; `None` if it has no sample within the run.
+    fn errors(&self, run: &Run, offset: f64) -> Vec<Option<ChannelErrors>> {
+        let channels = self.log.channels.iter().zip(&run.curves);
+        let errors = channels.map(|(channel, curve)| {
+            let measured = channel.samples.window(offset, 0.0, run.duration());
+            (!measured.0.is_empty()).then(|| ChannelErrors::new(channel, measured, curve.clone()))
+        });
+        errors.collect()
+    }
+}
+
+fn no_overlap(log: &Log) -> Error {
+    let (name, start, end) = (&log.name, log.start, log.start + log.duration);
+    Error::new(format!("no sample of {name} lies within the run")).with_help(format!(
+        "its times go from {start} s to {end} s; check their unit, and --shift"
+    ))
+}

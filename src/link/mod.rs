@@ -1,0 +1,5 @@
+//! Links to the real machine: its controller, its measurements and its drawings.
+
+pub mod compare;
+pub mod serve;
+pub mod urdf;

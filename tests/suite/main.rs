@@ -1,12 +1,15 @@
 //! Tests of the program as a whole, in one binary so that it is linked once.
 
 mod command_line;
+mod insert_clamp;
 mod lessons;
 mod pictures;
 mod reference;
 mod reports;
+mod screws;
 mod spindle_clamp;
 mod training;
+mod tutorial;
 mod wedge;
 
 use std::process::{Command, Output};

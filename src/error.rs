@@ -169,6 +169,13 @@ impl Error {
         }
     }
 
+    /// Says why there can be no window, and what can be done without one.
+    pub(crate) fn no_window(cause: &str) -> Error {
+        Error::new(format!("cannot open a window: {cause}")).with_help(
+            "`mechtwin list`, `check`, `run` and `render` need none; `mechtwin --help` has them all",
+        )
+    }
+
     /// Adds advice on what to change.
     pub fn with_help(mut self, help: impl Into<String>) -> Error {
         self.0.help = Some(help.into());

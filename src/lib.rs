@@ -24,6 +24,8 @@ mod testing;
 mod training;
 mod twin;
 mod units;
+#[cfg(feature = "viewer")]
+mod viewer;
 
 pub use checks::Status;
 pub use cli::command_line;

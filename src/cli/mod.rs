@@ -14,6 +14,7 @@ mod run;
 mod serve;
 mod study;
 mod train;
+mod view;
 
 use std::process::ExitCode;
 
@@ -36,6 +37,8 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    /// Open a scene or a recording in a window; this is what plain `mechtwin` does
+    View(view::Args),
     /// List the shipped scenes, or what one scene offers
     List(list::Args),
     /// Start a scene folder, from a small starter or from another scene
@@ -70,7 +73,8 @@ type Verdict = Result<bool>;
 /// Runs the `mechtwin` command on the process's arguments.
 pub fn command_line() -> ExitCode {
     let verdict = match Cli::parse().command {
-        None => list::execute(&list::Args::default()),
+        None => view::execute(&view::Args::default()),
+        Some(Command::View(args)) => view::execute(&args),
         Some(Command::List(args)) => list::execute(&args),
         Some(Command::New(args)) => new::execute(&args),
         Some(Command::Check(args)) => check::execute(&args),

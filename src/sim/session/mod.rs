@@ -109,6 +109,15 @@ impl Session {
         fresh.map(|snapshot| self.latest = snapshot).is_ok()
     }
 
+    /// Blocks until the commands sent have had their whole effect.
+    pub fn wait(&mut self) {
+        while self.is_working()
+            && let Ok(snapshot) = self.snapshots.recv()
+        {
+            self.latest = snapshot;
+        }
+    }
+
     pub fn latest(&self) -> &Snapshot {
         &self.latest
     }

@@ -50,7 +50,8 @@ fn straight(inputs: &[(u64, f64)], steps: u64) -> Simulation {
 /// Sends commands, and waits until they have had their effect and playing has stopped.
 fn settle(session: &mut Session, commands: impl IntoIterator<Item = Command>) -> &Snapshot {
     commands.into_iter().for_each(|c| session.send(c));
-    while session.is_working() || session.latest.is_playing {
+    session.wait();
+    while session.latest.is_playing {
         session.latest = (session.snapshots.recv_timeout(Duration::from_secs(60))).unwrap();
     }
     session.latest()

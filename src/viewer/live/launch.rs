@@ -1,0 +1,111 @@
+//! The ways in which a run begins. Any of them may take seconds.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use crate::error::Result;
+use crate::sim::session::{Command, End, Session, Snapshot};
+use crate::sim::{Input, Machine, Plan, Recording, TimedInput};
+
+pub struct Run {
+    pub session: Session,
+    pub plan: Plan,
+}
+
+/// How far a run had come, in seconds, since a changed scene may have another time step.
+pub struct Resumption {
+    inputs: Vec<(f64, Input)>,
+    now: f64,
+    head: f64,
+    /// Whether it stood where its plan had ended.
+    was_over: bool,
+    was_playing: bool,
+}
+
+impl Resumption {
+    pub fn of(snapshot: &Snapshot) -> Self {
+        let time_step = snapshot.now.machine.model.settings.time_step;
+        let in_seconds = |timed: &TimedInput| (timed.step as f64 * time_step, timed.input.clone());
+        Self {
+            inputs: snapshot.inputs.iter().map(in_seconds).collect(),
+            now: snapshot.now.time(),
+            head: snapshot.head.time(),
+            was_over: snapshot.now.is_over(),
+            was_playing: snapshot.is_playing,
+        }
+    }
+}
+
+impl Run {
+    pub fn machine(&self) -> &Arc<Machine> {
+        &self.session.latest().now.machine
+    }
+
+    /// On opening a scene: it waits for the user if it has controls and nothing else was asked for.
+    pub fn first(machine: Arc<Machine>, mut plan: Plan) -> Result<Self> {
+        plan.manual = plan == Plan::default() && !machine.controller.controls.is_empty();
+        Self::fresh(machine, plan)
+    }
+
+    pub fn fresh(machine: Arc<Machine>, plan: Plan) -> Result<Self> {
+        let mut run = Self::start(machine, plan, Vec::new())?;
+        if !run.plan.manual {
+            run.session.send(Command::Foresee(End::OfPlan));
+            run.session.send(Command::Play);
+        }
+        Ok(run)
+    }
+
+    pub fn replay(machine: Arc<Machine>, recording: &Recording) -> Result<Self> {
+        let mut run = Self::start(machine, recording.plan.clone(), recording.inputs.clone())?;
+        (run.session).send(Command::Foresee(End::AtStep(recording.steps)));
+        run.session.send(Command::Play);
+        Ok(run)
+    }
+
+    pub fn resume(machine: Arc<Machine>, plan: Plan, from: &Resumption) -> Result<Self> {
+        let time_step = machine.model.settings.time_step;
+        let step_at = |time: f64| (time / time_step).round() as u64;
+        let inputs = from.inputs.iter().map(|(time, input)| TimedInput {
+            step: step_at(*time),
+            input: input.clone(),
+        });
+        let mut run = Self::start(machine, plan, inputs.collect())?;
+        let (session, is_planned) = (&mut run.session, !run.plan.manual);
+        session.send(match is_planned {
+            true => Command::Foresee(End::OfPlan),
+            false => Command::Seek(step_at(from.head)),
+        });
+        session.wait();
+        let last = session.latest().head.step_count();
+        let step = match is_planned && from.was_over {
+            true => last,
+            false => step_at(from.now).min(last),
+        };
+        session.send(Command::Seek(step));
+        session.wait();
+        if from.was_playing && !(is_planned && step == last) {
+            session.send(Command::Play);
+        }
+        Ok(run)
+    }
+
+    fn start(machine: Arc<Machine>, plan: Plan, inputs: Vec<TimedInput>) -> Result<Self> {
+        let session = Session::start(machine.clone(), &plan, inputs)?;
+        // Meshes are built on first use, which must not be in the middle of a frame.
+        let shapes = machine.model.parts.par_iter().flat_map(|part| &part.shape);
+        shapes.for_each(|shape| _ = shape.mesh());
+        Ok(Self { session, plan })
+    }
+}
+
+/// The machine for `plan`, given one that was loaded for `before`.
+pub fn refit(machine: &Arc<Machine>, before: &Plan, plan: &Plan) -> Result<Arc<Machine>> {
+    let mut built_in = machine.controller.faults.iter().filter(|f| f.is_built_in);
+    let has = |plan: &Plan, name: &str| plan.faults.iter().any(|fault| fault.name == name);
+    if built_in.all(|fault| has(before, &fault.name) == has(plan, &fault.name)) {
+        return Ok(machine.clone());
+    }
+    Machine::load_for(&machine.origin, &machine.overrides, plan).map(Arc::new)
+}

@@ -1,0 +1,240 @@
+//! The run that the workbench shows, and its replacement by another.
+
+mod launch;
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use bevy::prelude::{App, Plugin, PreUpdate, ResMut, Resource};
+use crossbeam_channel::{Receiver, TryRecvError};
+
+use crate::error::{Error, Result};
+use crate::scene::Origin;
+use crate::sim::session::{Command, Hook, Session, SharedTrace, Snapshot};
+use crate::sim::{Input, Machine, Plan, Recording, Simulation};
+use launch::{Resumption, Run};
+
+/// What the window opens on.
+pub struct Start {
+    pub machine: Arc<Machine>,
+    /// An empty plan leaves a machine that has controls to the user.
+    pub plan: Plan,
+    /// To replay, if the machine and the plan come from it.
+    pub recording: Option<Recording>,
+    /// An outside controller. With one, the clock runs from the start and no sequence does.
+    /// It goes on into later runs, whose machine may be another.
+    pub hook: Option<Hook>,
+}
+
+/// The run before the last change, to compare with.
+pub struct Earlier {
+    pub end: Arc<Simulation>,
+    pub trace: SharedTrace,
+}
+
+#[derive(Resource)]
+pub struct Live {
+    run: Run,
+    pub earlier: Option<Earlier>,
+    /// Why the last change was refused. The run before it goes on.
+    pub error: Option<Error>,
+    /// Something to tell the user.
+    pub notice: Option<String>,
+    loading: Option<Loading>,
+    /// A recording whose replay has yet to be compared with it.
+    unverified: Option<Recording>,
+    hook: Option<Arc<Mutex<Hook>>>,
+}
+
+struct Loading {
+    result: Receiver<Result<Run>>,
+    overrides: Vec<(String, String)>,
+    /// Whether the run that it replaces is kept for comparison.
+    compares: bool,
+}
+
+pub struct LivePlugin;
+
+impl Plugin for LivePlugin {
+    fn build(&self, app: &mut App) {
+        app.add_systems(PreUpdate, |mut live: ResMut<Live>| live.poll());
+    }
+}
+
+impl Live {
+    pub fn new(start: Start) -> Result<Self> {
+        let run = match (&start.recording, &start.hook) {
+            (Some(recording), _) => Run::replay(start.machine, recording)?,
+            (None, Some(_)) => {
+                let manual = true;
+                Run::fresh(
+                    start.machine,
+                    Plan {
+                        manual,
+                        ..start.plan
+                    },
+                )?
+            }
+            (None, None) => Run::first(start.machine, start.plan)?,
+        };
+        let mut live = Self {
+            run,
+            earlier: None,
+            error: None,
+            notice: None,
+            loading: None,
+            unverified: start.recording,
+            hook: start.hook.map(|hook| Arc::new(Mutex::new(hook))),
+        };
+        live.attach_hook();
+        Ok(live)
+    }
+
+    pub fn snapshot(&self) -> &Snapshot {
+        self.run.session.latest()
+    }
+
+    pub fn trace(&self) -> &SharedTrace {
+        self.run.session.trace()
+    }
+
+    pub fn machine(&self) -> &Arc<Machine> {
+        self.run.machine()
+    }
+
+    pub fn plan(&self) -> &Plan {
+        &self.run.plan
+    }
+
+    /// The parameter values last asked for, though they may still be loading.
+    pub fn overrides(&self) -> &[(String, String)] {
+        (self.loading.as_ref()).map_or(&self.machine().overrides, |loading| &loading.overrides)
+    }
+
+    pub fn is_served(&self) -> bool {
+        self.hook.is_some()
+    }
+
+    pub fn is_loading(&self) -> bool {
+        self.loading.is_some()
+    }
+
+    /// Whether the next frame may differ from this one with no input.
+    pub fn is_changing(&self) -> bool {
+        self.is_loading() || self.snapshot().is_playing || self.run.session.is_working()
+    }
+
+    pub fn send(&mut self, command: Command) {
+        self.run.session.send(command);
+    }
+
+    /// Acts on the machine, and lets time run so that the effect shows.
+    pub fn act(&mut self, input: Input) {
+        self.unverified = None;
+        self.send(Command::Input(input));
+        self.send(Command::Play);
+    }
+
+    /// Pauses at a time of the run as far as it is known.
+    pub fn go_to(&mut self, time: f64) {
+        let step = (time / self.machine().model.settings.time_step).round() as u64;
+        let last = self.snapshot().head.step_count();
+        self.send(Command::Pause);
+        self.send(Command::Seek(step.min(last)));
+    }
+
+    pub fn recording(&self) -> Recording {
+        let snapshot = self.snapshot();
+        Recording::of(&snapshot.head, self.plan(), &snapshot.inputs)
+    }
+
+    /// Changes to another scene.
+    pub fn open(&mut self, origin: Origin) {
+        self.load(Vec::new(), false, move || {
+            Run::first(Arc::new(Machine::load(&origin, &[])?), Plan::default())
+        });
+    }
+
+    /// Starts the same machine afresh. A run of the same sequence is kept for comparison.
+    pub fn restart(&mut self, mut plan: Plan) {
+        plan.manual |= self.is_served();
+        let (machine, before) = (self.machine().clone(), self.plan().clone());
+        let compares = !plan.manual && !before.manual && plan.faults != before.faults;
+        self.load(machine.overrides.clone(), compares, move || {
+            let machine = launch::refit(&machine, &before, &plan)?;
+            Run::fresh(machine, plan)
+        });
+    }
+
+    /// Reads the scene again with these parameters, and repeats the run up to the same moment.
+    pub fn rework(&mut self, overrides: Vec<(String, String)>) {
+        let (origin, plan) = (self.machine().origin.clone(), self.plan().clone());
+        let resumption = Resumption::of(self.snapshot());
+        self.load(overrides.clone(), true, move || {
+            let machine = Machine::load_for(&origin, &overrides, &plan)?;
+            Run::resume(Arc::new(machine), plan, &resumption)
+        });
+    }
+
+    /// Reading a scene and meshing it can take seconds, during which the old run stays on show.
+    fn load(
+        &mut self,
+        overrides: Vec<(String, String)>,
+        compares: bool,
+        make: impl FnOnce() -> Result<Run> + Send + 'static,
+    ) {
+        let (sender, result) = crossbeam_channel::bounded(1);
+        std::thread::spawn(move || _ = sender.send(make()));
+        self.loading = Some(Loading {
+            result,
+            overrides,
+            compares,
+        });
+    }
+
+    fn poll(&mut self) {
+        if let Some(loading) = self.loading.take() {
+            match loading.result.try_recv() {
+                Ok(Ok(run)) => self.replace(run, loading.compares),
+                Ok(Err(error)) => self.error = Some(error),
+                Err(TryRecvError::Empty) => self.loading = Some(loading),
+                Err(TryRecvError::Disconnected) => {
+                    self.error = Some(Error::new("loading stopped; the terminal says why"));
+                }
+            }
+        }
+        self.run.session.poll();
+        if !self.run.session.is_working()
+            && let Some(recording) = self.unverified.take()
+        {
+            let difference = recording.difference(&self.snapshot().head);
+            difference
+                .iter()
+                .for_each(|text| eprintln!("warning: {text}"));
+            let agreement = "This replay matches its recording exactly.";
+            self.notice = Some(difference.unwrap_or(agreement.into()));
+        }
+    }
+
+    fn replace(&mut self, run: Run, compares: bool) {
+        let speed = self.snapshot().speed;
+        let old = std::mem::replace(&mut self.run, run).session;
+        self.earlier = compares.then(|| Earlier {
+            end: old.latest().head.clone(),
+            trace: old.trace().clone(),
+        });
+        let warnings = self.machine().model.warnings.iter();
+        self.notice = warnings.map(|w| format!("Warning: {w}")).next();
+        (self.error, self.unverified) = (None, None);
+        self.send(Command::Speed(speed));
+        self.attach_hook();
+    }
+
+    fn attach_hook(&mut self) {
+        if let Some(hook) = self.hook.clone() {
+            let shared =
+                move |now: &Simulation| hook.lock().unwrap_or_else(PoisonError::into_inner)(now);
+            self.send(Command::Hook(Box::new(shared)));
+            self.send(Command::Play);
+        }
+    }
+}

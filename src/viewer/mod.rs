@@ -1,0 +1,35 @@
+//! The window. This is the only module that knows Bevy.
+//!
+//! [`app::run`] opens a window with what every screen needs: the theme and the 3D [`stage`]. A
+//! screen is a plugin that lays out `egui` panels round the stage, as the [`workbench`] does.
+
+mod app;
+mod frame_rate;
+mod index;
+mod live;
+mod pendant;
+mod probe;
+mod reload;
+mod stage;
+mod theme;
+mod workbench;
+
+pub use index::scene_names;
+pub use live::Start;
+
+use crate::error::Result;
+
+/// Opens the workbench, and returns when its window is closed.
+pub fn view(start: Start, prints_frame_rate: bool) -> Result<()> {
+    let live = live::Live::new(start)?;
+    app::run(|app| {
+        app.insert_resource(live).add_plugins((
+            live::LivePlugin,
+            reload::ReloadPlugin,
+            workbench::WorkbenchPlugin,
+        ));
+        if prints_frame_rate {
+            app.add_plugins(frame_rate::FrameRatePlugin);
+        }
+    })
+}

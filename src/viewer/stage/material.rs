@@ -1,0 +1,130 @@
+//! The one material: simple light, the section cut, and the colour of checked places.
+
+use bevy::asset::uuid_handle;
+use bevy::prelude::*;
+use bevy::render::render_resource::{AsBindGroup, ShaderType};
+use bevy::shader::ShaderRef;
+
+use super::single;
+use crate::model;
+use crate::picture::palette::{INK, mix};
+use crate::picture::{Piece, Place, Subject};
+
+const SHADER: Handle<Shader> = uuid_handle!("6f0c2f0e-52a1-4c5b-9d0e-3b7a8e41c9d2");
+/// As in the shader.
+const MOST_SPOTS: usize = 8;
+/// Points between the lines that hatch a cut face.
+const HATCH_PITCH: f32 = 7.0;
+/// Opacity of the faces and the edges of a see-through piece.
+const SEE_THROUGH: [f32; 2] = [0.18, 0.35];
+
+pub struct PartMaterialPlugin;
+
+impl Plugin for PartMaterialPlugin {
+    fn build(&self, app: &mut App) {
+        let source = include_str!("../../../assets/shaders/part.wgsl");
+        let mut shaders = app.world_mut().resource_mut::<Assets<Shader>>();
+        _ = shaders.insert(&SHADER, Shader::from_wgsl(source, "part.wgsl"));
+        app.add_plugins(MaterialPlugin::<PartMaterial>::default());
+    }
+}
+
+#[derive(Asset, AsBindGroup, TypePath, Clone)]
+pub struct PartMaterial {
+    #[uniform(0)]
+    finish: Finish,
+}
+
+/// The shader explains the fields.
+#[derive(ShaderType, Clone, Default)]
+struct Finish {
+    color: Vec4,
+    edge_color: Vec4,
+    section: Vec4,
+    spots: [Vec4; MOST_SPOTS],
+    tints: [Vec4; MOST_SPOTS],
+    hatch: Vec2,
+    slack: f32,
+    spot_count: u32,
+}
+
+fn srgb(color: model::Color, alpha: f32) -> Vec4 {
+    Vec3::from(color.map(|channel| f32::from(channel) / 255.0)).extend(alpha)
+}
+
+impl PartMaterial {
+    /// `places` are in order of rising load, so that the worst is painted last.
+    pub fn new(piece: &Piece, places: &[Place], pixels_per_point: f32) -> Self {
+        let [face_opacity, edge_opacity] = match piece.is_see_through {
+            true => SEE_THROUGH,
+            false => [1.0; 2],
+        };
+        // Neighbours in a drawing are hatched in opposite directions.
+        let (Subject::Part(number) | Subject::Figure { copy: number, .. }) = piece.subject;
+        let slant = Vec2::new(if number % 2 == 0 { 1.0 } else { -1.0 }, 1.0);
+        let is_wire = piece.mesh.triangles.is_empty();
+        let edge_color = mix(piece.color, INK, if is_wire { 0.0 } else { 0.88 });
+        let mut finish = Finish {
+            color: srgb(piece.color, face_opacity),
+            edge_color: srgb(edge_color, edge_opacity),
+            section: Vec4::W,
+            hatch: slant.normalize() / (HATCH_PITCH * pixels_per_point),
+            ..default()
+        };
+        if let Some(plane) = piece.section {
+            finish.section = single(plane.normal).extend(plane.normal.dot(plane.point) as f32);
+            let magnitude = 1.0 + piece.world_from_mesh.translation.length() + plane.point.length();
+            finish.slack = 8.0 * f32::EPSILON * magnitude as f32;
+        }
+        let own = places
+            .iter()
+            .filter(|p| piece.subject == Subject::Part(p.part) && p.reach > 0.0);
+        let spots: Vec<_> = own
+            .filter_map(|place| Some((place, place.tint()?)))
+            .collect();
+        for (place, (color, strength)) in &spots[spots.len().saturating_sub(MOST_SPOTS)..] {
+            let index = finish.spot_count as usize;
+            finish.spots[index] = single(place.point).extend(place.reach.powi(-2) as f32);
+            finish.tints[index] = srgb(*color, *strength as f32);
+            finish.spot_count += 1;
+        }
+        Self { finish }
+    }
+
+    /// Whether the two would look alike, though a creeping part has moved its spots by a hair.
+    pub fn looks_like(&self, other: &Self) -> bool {
+        let (own, other) = (&self.finish, &other.finish);
+        let are_near = |a: &[Vec4], b: &[Vec4], tolerance: f32| {
+            (a.iter().zip(b)).all(|(a, b)| a.abs_diff_eq(*b, tolerance))
+        };
+        let exact = |f: &Finish| (f.color, f.edge_color, f.section, f.hatch, f.spot_count);
+        exact(own) == exact(other)
+            && are_near(&own.spots, &other.spots, super::STILL)
+            && are_near(&own.tints, &other.tints, 1.0 / 512.0)
+    }
+}
+
+impl Material for PartMaterial {
+    fn vertex_shader() -> ShaderRef {
+        SHADER.into()
+    }
+
+    fn fragment_shader() -> ShaderRef {
+        SHADER.into()
+    }
+
+    fn alpha_mode(&self) -> AlphaMode {
+        match self.finish.color.w < 1.0 {
+            true => AlphaMode::Blend,
+            false => AlphaMode::Opaque,
+        }
+    }
+
+    fn enable_prepass() -> bool {
+        false
+    }
+
+    fn enable_shadows() -> bool {
+        false
+    }
+}

@@ -1,0 +1,121 @@
+//! Colours, type sizes and spacing, and the scale that keeps them in proportion on a large screen.
+
+use bevy::prelude::*;
+use bevy_egui::egui::{self, Color32, FontId, RichText, Stroke, TextStyle, Ui};
+use bevy_egui::{EguiContext, PrimaryEguiContext};
+
+use crate::model;
+use crate::picture::palette::{ACCENT, FAINT_INK, INK, PAPER, RULE, mix, paint};
+
+/// The window is cleared to this, so panels need no fill of their own.
+pub const PANEL: model::Color = [0xf4, 0xf6, 0xf8];
+pub const SMALL: f32 = 11.0;
+pub const BODY: f32 = 13.0;
+/// In logical pixels. A window larger than this both ways is scaled up.
+const UNSCALED_WINDOW: Vec2 = Vec2::new(1600.0, 900.0);
+
+pub struct ThemePlugin;
+
+impl Plugin for ThemePlugin {
+    fn build(&self, app: &mut App) {
+        app.add_systems(Update, (set_style, scale_with_window));
+    }
+}
+
+fn set_style(mut contexts: Query<&mut EguiContext, Added<PrimaryEguiContext>>) {
+    for mut context in &mut contexts {
+        let context = context.get_mut();
+        context.set_theme(egui::Theme::Light);
+        context.global_style_mut(style);
+        // A slow frame between press and release must not turn a click into nothing.
+        context.options_mut(|options| options.input_options.max_click_duration = f64::INFINITY);
+    }
+}
+
+fn style(style: &mut egui::Style) {
+    let sizes = [
+        (TextStyle::Small, FontId::proportional(SMALL)),
+        (TextStyle::Body, FontId::proportional(BODY)),
+        (TextStyle::Button, FontId::proportional(BODY)),
+        (TextStyle::Heading, FontId::proportional(17.0)),
+        (TextStyle::Monospace, FontId::monospace(11.5)),
+    ];
+    style.text_styles = sizes.into();
+    style.animation_time = 0.0;
+    style.scroll_animation = egui::style::ScrollAnimation::none();
+    style.interaction.selectable_labels = false;
+    style.spacing.item_spacing = egui::vec2(6.0, 4.0);
+    style.spacing.button_padding = egui::vec2(7.0, 3.0);
+    style.spacing.interact_size.y = 21.0;
+    style.spacing.scroll = egui::style::ScrollStyle::thin();
+
+    let visuals = &mut style.visuals;
+    let (rule, ink) = (Stroke::new(1.0, paint(RULE)), Stroke::new(1.0, paint(INK)));
+    visuals.panel_fill = Color32::TRANSPARENT;
+    visuals.window_fill = paint(PAPER);
+    visuals.window_stroke = rule;
+    visuals.weak_text_color = Some(paint(FAINT_INK));
+    visuals.selection.bg_fill = paint(mix(PAPER, ACCENT, 0.22));
+    visuals.selection.stroke = Stroke::new(1.0, paint(mix(ACCENT, INK, 0.5)));
+    visuals.slider_trailing_fill = true;
+    visuals.text_cursor.blink = false;
+    let widgets = &mut visuals.widgets;
+    widgets.noninteractive.fg_stroke = ink;
+    widgets.noninteractive.bg_stroke = rule;
+    for (state, blue) in [
+        (&mut widgets.inactive, 0.0),
+        (&mut widgets.hovered, 0.1),
+        (&mut widgets.open, 0.1),
+        (&mut widgets.active, 0.25),
+    ] {
+        state.weak_bg_fill = paint(mix(PAPER, ACCENT, blue));
+        state.bg_fill = paint(mix([0xe2, 0xe7, 0xec], ACCENT, blue));
+        state.bg_stroke = Stroke::new(1.0, paint(mix(RULE, ACCENT, 4.0 * blue)));
+        state.fg_stroke = ink;
+        state.corner_radius = 3.into();
+        state.expansion = 0.0;
+    }
+}
+
+/// Only a change of the fitting scale is applied, so Ctrl with plus or minus still works.
+fn scale_with_window(
+    window: Single<&Window>,
+    mut context: Single<&mut EguiContext>,
+    mut applied: Local<f32>,
+) {
+    let fit = (window.size() / UNSCALED_WINDOW).min_element().max(1.0);
+    let scale = (4.0 * fit).floor() / 4.0;
+    if std::mem::replace(&mut *applied, scale) != scale {
+        context.get_mut().set_zoom_factor(scale);
+    }
+}
+
+/// The small capitals over a group of widgets.
+pub fn caption(ui: &mut Ui, text: &str) {
+    ui.add_space(5.0);
+    let text = RichText::new(text.to_uppercase()).small().weak();
+    ui.label(text.extra_letter_spacing(0.8));
+}
+
+/// A box that stands out from its panel, with a border and a wash of `color`.
+pub fn card(color: model::Color) -> egui::Frame {
+    egui::Frame::new()
+        .fill(paint(mix(PAPER, color, 0.07)))
+        .stroke(Stroke::new(1.0, paint(mix(PAPER, color, 0.55))))
+        .corner_radius(4)
+        .inner_margin(7)
+}
+
+/// One line of text, cut short with an ellipsis where it is wider than `width`.
+pub fn one_line(
+    ui: &Ui,
+    text: &str,
+    size: f32,
+    color: model::Color,
+    width: f32,
+) -> std::sync::Arc<egui::Galley> {
+    let font = FontId::proportional(size);
+    let mut job = egui::text::LayoutJob::simple_singleline(text.into(), font, paint(color));
+    job.wrap = egui::text::TextWrapping::truncate_at_width(width);
+    ui.painter().layout_job(job)
+}

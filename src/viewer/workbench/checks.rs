@@ -1,0 +1,98 @@
+//! Every check and result, worst first.
+
+use bevy_egui::egui::{
+    Align2, FontId, Rect, Response, ScrollArea, Sense, Ui, WidgetInfo, WidgetType, vec2,
+};
+
+use super::{Desk, search_box};
+use crate::checks::{Check, Reading, Status};
+use crate::picture::palette::{ACCENT, INK, PAPER, RULE, load_color, mix, paint, status_color};
+use crate::sim::Simulation;
+use crate::viewer::theme::{self, one_line};
+
+const ROW: f32 = 33.0;
+
+#[derive(Default)]
+pub struct List {
+    search: String,
+}
+
+/// The worst reading of the run as far as it goes.
+pub fn worst(run: &Simulation, check: usize) -> Option<Reading> {
+    run.checks.worst(check).map(|worst| worst.reading)
+}
+
+impl List {
+    pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
+        let (head, matches) = (desk.head.clone(), search_box(ui, &mut self.search));
+        let checks = &head.machine.checks;
+        let is_wanted = |&i: &usize| matches(&checks[i].id) || matches(&checks[i].about);
+        let mut shown: Vec<usize> = (0..checks.len()).filter(is_wanted).collect();
+        let share = |i: usize| {
+            worst(&head, i)
+                .and_then(|r| checks[i].share(r))
+                .unwrap_or(-1.0)
+        };
+        shown.sort_by(|&a, &b| share(b).total_cmp(&share(a)));
+        ui.weak("Worst of this run, and share of the limit");
+        let area = ScrollArea::vertical().id_salt("checks").auto_shrink(false);
+        area.show_rows(ui, ROW, shown.len(), |ui, range| {
+            for &index in &shown[range] {
+                let is_selected = desk.check.as_ref() == Some(&checks[index].id);
+                if row(ui, &checks[index], worst(&head, index), is_selected).clicked() {
+                    desk.select_check(index);
+                }
+            }
+        });
+    }
+}
+
+/// What is checked, over a bar of its share of the limit and its value.
+pub fn row(ui: &mut Ui, check: &Check, reading: Option<Reading>, is_selected: bool) -> Response {
+    let (whole, response) = ui.allocate_exact_size(vec2(ui.available_width(), ROW), Sense::click());
+    let (painter, rect) = (ui.painter(), whole.shrink2(vec2(3.0, 1.0)));
+    if is_selected || response.hovered() {
+        painter.rect_filled(
+            whole,
+            3,
+            paint(mix(PAPER, ACCENT, if is_selected { 0.2 } else { 0.08 })),
+        );
+    }
+    painter.galley(
+        rect.min,
+        one_line(ui, &check.about, 12.0, INK, rect.width()),
+        paint(INK),
+    );
+    let ink = match reading.map(|reading| check.status(reading)) {
+        None | Some(Status::Ok) => INK,
+        Some(status) => status_color(status),
+    };
+    let write = |at, align, text: String| {
+        painter.text(
+            at,
+            align,
+            text,
+            FontId::proportional(theme::SMALL + 1.0),
+            paint(ink),
+        )
+    };
+    let value = reading.map_or("-".to_owned(), |reading| check.unit.show(reading.value));
+    write(rect.right_bottom(), Align2::RIGHT_BOTTOM, value);
+    if let Some(share) = reading.and_then(|reading| check.share(reading)) {
+        let scale = Rect::from_min_size(
+            rect.left_bottom() - vec2(0.0, 10.0),
+            vec2(0.4 * rect.width(), 6.0),
+        );
+        let filled = scale.with_max_x(scale.left() + scale.width() * share.min(1.0) as f32);
+        painter.rect_filled(scale, 2, paint(mix(RULE, PAPER, 0.4)));
+        painter.rect_filled(filled, 2, paint(load_color(share)));
+        let percent = format!("{:.0} %", (100.0 * share).min(9999.0));
+        write(
+            rect.left_bottom() + vec2(scale.width() + 6.0, 0.0),
+            Align2::LEFT_BOTTOM,
+            percent,
+        );
+    }
+    response.widget_info(|| WidgetInfo::labeled(WidgetType::Button, true, &check.id));
+    response.on_hover_text(&check.about)
+}

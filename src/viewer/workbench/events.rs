@@ -1,0 +1,47 @@
+//! The list of what has happened in the run.
+
+use bevy_egui::egui::{Label, RichText, Sense, Ui};
+
+use super::{Desk, scrolled};
+use crate::checks::Status;
+use crate::model::{Color, Event, EventKind};
+use crate::picture::palette::{ACCENT, paint, status_color};
+
+/// Of a longer list, only the latest are shown.
+const MOST_SHOWN: usize = 200;
+
+pub fn color(event: &Event) -> Color {
+    match event.kind {
+        _ if event.fails => status_color(Status::Fail),
+        EventKind::Note | EventKind::Fault => ACCENT,
+        _ => status_color(Status::Warn),
+    }
+}
+
+pub fn show(ui: &mut Ui, desk: &mut Desk) {
+    let head = desk.head.clone();
+    let left_out = head.events.len().saturating_sub(MOST_SHOWN);
+    scrolled(ui, "events", |ui| {
+        ui.weak(match (head.events.len(), left_out) {
+            (0, _) => "Nothing has happened yet.".to_owned(),
+            (_, 0) => "Click one to go to its moment.".to_owned(),
+            _ => format!("{left_out} earlier ones are on the timeline."),
+        });
+        for event in &head.events[left_out..] {
+            let heading = format!("{:.3} s   {}", event.time, event.kind.name().to_uppercase());
+            let mut message = RichText::new(&event.message);
+            if event.time > desk.now.time() {
+                message = message.weak();
+            }
+            ui.add_space(3.0);
+            let texts = [
+                RichText::new(heading).small().color(paint(color(event))),
+                message,
+            ];
+            let [a, b] = texts.map(|text| ui.add(Label::new(text).wrap().sense(Sense::click())));
+            if (a | b).clicked() {
+                desk.live.go_to(event.time);
+            }
+        }
+    });
+}

@@ -1,0 +1,253 @@
+//! The selected part or check in detail.
+
+use std::collections::BTreeMap;
+
+use bevy_egui::egui::{Grid, Label, RichText, ScrollArea, Sides, Ui};
+
+use super::{Desk, checks};
+use crate::checks::{Check, Reading, Status};
+use crate::geometry::Vec3;
+use crate::model::PartId;
+use crate::picture::palette::{ACCENT, paint, status_color};
+use crate::sim::Simulation;
+use crate::units::{Dim, Unit, significant};
+use crate::viewer::stage::part_bounds;
+use crate::viewer::theme;
+
+/// Newtons. Smaller contact forces are not listed.
+const LEAST_FORCE: f64 = 0.01;
+
+pub fn show(ui: &mut Ui, desk: &mut Desk) {
+    let machine = desk.now.machine.clone();
+    let check = (machine.checks.iter()).position(|check| Some(&check.id) == desk.check.as_ref());
+    let title = match (check, desk.stage.selected) {
+        (Some(index), _) => &machine.checks[index].about,
+        (None, Some(part)) => &machine.model.parts[part].label,
+        (None, None) => return,
+    };
+    let height = 0.6 * ui.available_height();
+    theme::card(ACCENT).show(ui, |ui| {
+        let heading = |ui: &mut Ui| ui.label(RichText::new(title).size(14.0));
+        let sides = Sides::new().shrink_left().wrap();
+        let (_, is_closed) = sides.show(ui, heading, |ui| ui.button("🗙").clicked());
+        let area = ScrollArea::vertical().id_salt(title).max_height(height);
+        area.auto_shrink([false, true])
+            .show(ui, |ui| match (check, desk.stage.selected) {
+                (Some(index), _) => show_check(ui, desk, index),
+                (None, Some(part)) => show_part(ui, desk, part),
+                (None, None) => {}
+            });
+        if is_closed {
+            desk.select_part(None);
+        }
+    });
+}
+
+fn table(ui: &mut Ui, id: &str, rows: impl IntoIterator<Item = (String, RichText)>) {
+    let widest = ui.available_width() * 0.6;
+    Grid::new(id)
+        .num_columns(2)
+        .min_row_height(15.0)
+        .max_col_width(widest)
+        .show(ui, |ui| {
+            for (name, value) in rows {
+                ui.add(Label::new(RichText::new(name).weak()).wrap());
+                ui.add(Label::new(value).wrap());
+                ui.end_row();
+            }
+        });
+}
+
+fn show_part(ui: &mut Ui, desk: &mut Desk, id: PartId) {
+    let now = desk.now.clone();
+    let (model, all_checks) = (&now.machine.model, &now.machine.checks);
+    let part = &model.parts[id];
+    if !part.about.is_empty() {
+        ui.label(&part.about);
+    }
+    let mut rows = vec![
+        ("Name".to_owned(), part.name.clone()),
+        ("Material".to_owned(), part.material.clone()),
+        (
+            "Mass".to_owned(),
+            format!("{} kg", significant(part.mass().mass, 4)),
+        ),
+    ];
+    if let Some((min, max)) = part.shape.as_ref().map(|shape| shape.bounds()) {
+        let [x, y, z] = (1e3 * (max - min))
+            .to_array()
+            .map(|side| significant(side, 4));
+        rows.push(("Size".to_owned(), format!("{x} × {y} × {z} mm")));
+    }
+    let prefix = format!("{}.", part.name);
+    rows.extend(model.signals.named().iter().filter_map(|signal| {
+        let own = signal.name.strip_prefix(&prefix)?.to_owned();
+        Some((
+            own,
+            Unit::customary(signal.dim).show(now.values[signal.slot]),
+        ))
+    }));
+    table(
+        ui,
+        "part",
+        rows.into_iter().map(|(name, value)| (name, value.into())),
+    );
+    if ui.button("Zoom to it").clicked() {
+        (desk.stage.viewpoint(&now.machine)).frame(&now, part_bounds(&now, id));
+    }
+    let loads = loads(&now, id);
+    if !loads.is_empty() {
+        theme::caption(ui, "Loads now");
+        let newtons = Unit::si(Dim::FORCE);
+        table(
+            ui,
+            "loads",
+            loads
+                .into_iter()
+                .map(|(from, force)| (from, newtons.show(force).into())),
+        );
+    }
+    let is_own = |&index: &usize| {
+        all_checks[index]
+            .place
+            .is_some_and(|place| place.part == id)
+    };
+    for (place, index) in (0..all_checks.len()).filter(is_own).enumerate() {
+        if place == 0 {
+            theme::caption(ui, "Checks now");
+        }
+        if checks::row(
+            ui,
+            &all_checks[index],
+            all_checks[index].now(&now.values),
+            false,
+        )
+        .clicked()
+        {
+            desk.select_check(index);
+        }
+    }
+}
+
+/// The resultant of its contacts with each other part, then the forces that the scene draws on it.
+fn loads(now: &Simulation, id: PartId) -> Vec<(String, f64)> {
+    let mut by_part = BTreeMap::<PartId, Vec3>::new();
+    for contact in now.physics.contact_points() {
+        if let Some(own) = contact.parts.iter().position(|&part| part == id) {
+            let force = contact.normal * contact.normal_force + contact.friction;
+            *by_part.entry(contact.parts[1 - own]).or_default() += [force, -force][own];
+        }
+    }
+    let parts = &now.machine.model.parts;
+    let contacts = by_part
+        .into_iter()
+        .map(|(other, force)| (format!("From {}", parts[other].label), force.length()));
+    let arrows = now
+        .machine
+        .presentation
+        .arrows
+        .iter()
+        .filter(|arrow| arrow.part == id);
+    let arrows = arrows.map(|arrow| (arrow.label.clone(), now.values.eval(&arrow.force)));
+    contacts
+        .chain(arrows)
+        .filter(|(_, force)| force.abs() > LEAST_FORCE)
+        .collect()
+}
+
+fn rated(check: &Check, reading: Reading) -> RichText {
+    let mut text = check.unit.show(reading.value);
+    if let Some(share) = check.share(reading).filter(|share| share.is_finite()) {
+        text += &format!(", {:.0} %", 100.0 * share);
+    }
+    match check.status(reading) {
+        Status::Ok => RichText::new(text),
+        status => RichText::new(format!("{text}, {status}")).color(paint(status_color(status))),
+    }
+}
+
+fn show_check(ui: &mut Ui, desk: &mut Desk, index: usize) {
+    let (now, head) = (desk.now.clone(), desk.head.clone());
+    let check = &now.machine.checks[index];
+    let (present, worst) = (check.now(&now.values), head.checks.worst(index));
+    let earlier = desk.live.earlier.as_ref().and_then(|earlier| {
+        let all = &earlier.end.machine.checks;
+        let index = all.iter().position(|other| other.id == check.id)?;
+        Some(rated(&all[index], checks::worst(&earlier.end, index)?))
+    });
+    let live = |reading: Option<Reading>| Some(rated(check, reading.filter(|_| check.is_live())?));
+    let limit = present.or(check.design).and_then(|reading| reading.limit);
+    let factor = worst.and_then(|worst| check.safety_factor(worst.reading));
+    let rows = [
+        ("Id", Some(check.id.as_str().into())),
+        (
+            if check.is_floor { "At least" } else { "Limit" },
+            limit.map(|l| check.unit.show(l).into()),
+        ),
+        ("Design", check.design.map(|reading| rated(check, reading))),
+        ("Now", live(present)),
+        ("This run", live(worst.map(|worst| worst.reading))),
+        ("Earlier run", earlier),
+        (
+            "Safety factor",
+            factor
+                .filter(|f| f.is_finite())
+                .map(|f| significant(f, 3).into()),
+        ),
+    ];
+    let known = rows
+        .into_iter()
+        .filter_map(|(name, value)| Some((name.to_owned(), value?)));
+    table(ui, "check", known);
+    ui.horizontal_wrapped(|ui| {
+        if let Some(worst) = worst.filter(|_| check.is_live())
+            && ui
+                .button(format!("Go to its worst, {:.3} s", worst.time))
+                .clicked()
+        {
+            desk.live.go_to(worst.time);
+        }
+        if let Some(place) = check.place
+            && ui.button("Look at it").clicked()
+        {
+            let point = now.world_from_part(place.part).transform_point(place.point);
+            desk.stage.viewpoint(&now.machine).look_at(&now, point);
+        }
+    });
+    formula(ui, check, &now);
+}
+
+fn formula(ui: &mut Ui, check: &Check, now: &Simulation) {
+    let values = Some(&now.values).filter(|_| check.is_live());
+    let explanation = check.explain(&*now.machine, values);
+    let line =
+        |ui: &mut Ui, text: String| ui.add(Label::new(RichText::new(text).monospace()).wrap());
+    theme::caption(
+        ui,
+        if values.is_some() {
+            "Formula, now"
+        } else {
+            "Formula"
+        },
+    );
+    line(ui, explanation.formula);
+    line(ui, format!("= {}", explanation.with_numbers));
+    if let Some(reading) = check.now(&now.values) {
+        line(ui, format!("= {}", check.unit.show(reading.value)));
+    }
+    if !explanation.inputs.is_empty() {
+        theme::caption(ui, "Where");
+    }
+    for input in explanation.inputs {
+        let working = input.formula.map(|formula| format!("{formula} = "));
+        line(
+            ui,
+            format!(
+                "{} = {}{}",
+                input.name,
+                working.unwrap_or_default(),
+                input.value
+            ),
+        );
+    }
+}

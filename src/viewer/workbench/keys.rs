@@ -1,0 +1,134 @@
+//! The workbench's keys, and the help overlay that lists them.
+
+use bevy_egui::egui::{self, Context, Grid, Key, RichText, Ui};
+
+use super::{Desk, Workbench, timeline, view_tools};
+use crate::sim::Machine;
+use crate::viewer::pendant::key_of;
+use crate::viewer::theme;
+
+const VIEW_KEYS: [Key; 9] = [
+    Key::Num1,
+    Key::Num2,
+    Key::Num3,
+    Key::Num4,
+    Key::Num5,
+    Key::Num6,
+    Key::Num7,
+    Key::Num8,
+    Key::Num9,
+];
+
+type Action = fn(&mut Workbench, &mut Desk);
+
+/// No letters and no arrows, which belong to the machines' pendants.
+const SHORTCUTS: &[(Key, &str, Action)] = &[
+    (Key::Space, "Play or pause", |_, desk| {
+        timeline::toggle_play(desk)
+    }),
+    (Key::Period, "One step on", |_, desk| {
+        timeline::step(desk, 1)
+    }),
+    (Key::Comma, "One step back", |_, desk| {
+        timeline::step(desk, -1)
+    }),
+    (Key::CloseBracket, "Next event or step", |_, desk| {
+        timeline::jump(desk, true)
+    }),
+    (Key::OpenBracket, "Previous event or step", |_, desk| {
+        timeline::jump(desk, false)
+    }),
+    (Key::Equals, "Faster", |_, desk| {
+        timeline::change_speed(desk, 1)
+    }),
+    (Key::Minus, "Slower", |_, desk| {
+        timeline::change_speed(desk, -1)
+    }),
+    (Key::Home, "Go to the start", |_, desk| desk.live.go_to(0.0)),
+    (Key::End, "Go to the end", |_, desk| {
+        desk.live.go_to(f64::INFINITY)
+    }),
+    (Key::F1, "This help", |bench, _| bench.shows_help ^= true),
+    (Key::F2, "Section on or off", |_, desk| {
+        view_tools::toggle_section(desk.stage.viewpoint(&desk.now.machine));
+    }),
+    (Key::F3, "Measure", |bench, _| bench.ruler.toggle()),
+    (Key::F4, "Hide or show the side panels", |bench, _| {
+        bench.hides_panels ^= true
+    }),
+    (Key::F5, "Reset", |_, desk| timeline::reset(desk)),
+    (Key::F6, "Gantt chart", |bench, _| bench.shows_gantt ^= true),
+    (Key::Escape, "Select nothing", |_, desk| {
+        desk.select_part(None)
+    }),
+];
+
+const POINTER: &[(&str, &str)] = &[
+    ("Drag", "Turn the view"),
+    ("Right drag, Shift drag", "Move it"),
+    ("Wheel", "Zoom at the pointer"),
+    ("Click", "Inspect a part or a label"),
+    ("1 to 9", "Named views"),
+    ("Ctrl + and Ctrl -", "Larger or smaller text"),
+];
+
+pub fn obey(context: &Context, bench: &mut Workbench, desk: &mut Desk) {
+    if context.egui_wants_keyboard_input() || context.input(|input| input.modifiers.command) {
+        return;
+    }
+    let is_pressed = |key| context.input(|input| input.key_pressed(key));
+    for (_, _, action) in SHORTCUTS.iter().filter(|(key, ..)| is_pressed(*key)) {
+        action(bench, desk);
+    }
+    let views = desk.now.machine.presentation.views.iter();
+    if let Some((view, _)) = views.zip(VIEW_KEYS).find(|(_, key)| is_pressed(*key)) {
+        desk.stage.set_view(&desk.now.machine, view);
+    }
+}
+
+pub fn help(context: &Context, is_open: &mut bool, machine: &Machine) {
+    if !*is_open {
+        return;
+    }
+    let modal = egui::Modal::new("help".into()).show(context, |ui| {
+        ui.set_max_width(720.0);
+        ui.heading(&machine.scene.title);
+        ui.label(&machine.scene.about);
+        let height = context.content_rect().height() - 180.0;
+        egui::ScrollArea::vertical()
+            .max_height(height)
+            .min_scrolled_height(height)
+            .show(ui, |ui| {
+                ui.columns_const(|[left, right]| {
+                    let shortcuts = SHORTCUTS.iter();
+                    table(
+                        left,
+                        "Keys",
+                        shortcuts.map(|(key, does, _)| (key.symbol_or_name(), *does)),
+                    );
+                    table(right, "View", POINTER.iter().copied());
+                    let controls = machine.controller.controls.iter();
+                    let keyed =
+                        controls.filter_map(|c| Some((key_of(c)?.name(), c.label.as_str())));
+                    table(right, "This machine's pendant", keyed);
+                });
+            });
+        ui.add_space(6.0);
+        ui.button("Close").clicked()
+    });
+    *is_open = !(modal.inner || modal.should_close());
+}
+
+fn table<'a>(ui: &mut Ui, title: &str, rows: impl Iterator<Item = (&'a str, &'a str)>) {
+    theme::caption(ui, title);
+    Grid::new(title)
+        .min_row_height(16.0)
+        .min_col_width(64.0)
+        .show(ui, |ui| {
+            for (key, does) in rows {
+                ui.label(RichText::new(key).monospace());
+                ui.label(does);
+                ui.end_row();
+            }
+        });
+}

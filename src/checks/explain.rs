@@ -2,20 +2,18 @@
 
 use super::Check;
 use crate::model::{Read, Values};
-use crate::scene::{Case, Node};
-use crate::units::{Dim, Unit};
+use crate::scene::{Case, Node, Scene};
+use crate::units::{Dim, Unit, significant};
 
-/// Working steps listed at most.
-const MOST_INPUTS: usize = 24;
-/// From here up a force reads better in kN.
-const LARGE_FORCE: f64 = 1e3;
+/// Names that only stand for other names are followed this far.
+const MOST_ALIASES: usize = 8;
 
 pub struct Explanation {
     /// As the scene writes it, on one line.
     pub formula: String,
     /// The same with each name replaced by its value.
     pub with_numbers: String,
-    /// The names in the formula, then the names in theirs, and so on.
+    /// The names in the formula, then the names in their formulas.
     pub inputs: Vec<Input>,
 }
 
@@ -23,7 +21,7 @@ pub struct Input {
     pub name: String,
     /// With its unit.
     pub value: String,
-    /// How it is worked out; `None` for a parameter, a signal or a plain quantity.
+    /// How it is worked out; `None` for a parameter, a signal, a plain quantity or an input's input.
     pub formula: Option<String>,
 }
 
@@ -47,32 +45,53 @@ impl Check {
             });
             known.collect()
         };
-        let mut inputs: Vec<Input> = Vec::new();
-        let mut pending = std::collections::VecDeque::from([self.written.clone()]);
-        while let Some(node) = pending.pop_front() {
-            for (name, value) in inputs_of(&node) {
-                let is_known = inputs.iter().any(|i| i.name == name && i.value == value);
-                if is_known || inputs.len() == MOST_INPUTS {
-                    continue;
-                }
-                let meaning = scene.formula_named(&name, &node, case);
-                let meaning = meaning.filter(|meaning| !inputs_of(meaning).is_empty());
-                let formula = meaning.as_ref().map(one_line).filter(|text| *text != name);
-                pending.extend(meaning);
+        let direct = inputs_of(&self.written);
+        let (mut inputs, mut deeper) = (Vec::new(), Vec::new());
+        for (name, value) in direct.iter().cloned() {
+            let meaning = meaning_of(scene, &name, &self.written, case);
+            let its_inputs = meaning.as_ref().map(inputs_of).unwrap_or_default();
+            let formula = meaning
+                .filter(|_| !its_inputs.is_empty())
+                .as_ref()
+                .map(one_line);
+            let formula = formula.filter(|formula| *formula != name);
+            deeper.extend(
+                its_inputs
+                    .into_iter()
+                    .filter(|(inner, _)| Some(inner) != formula.as_ref()),
+            );
+            inputs.push(Input {
+                name,
+                value,
+                formula,
+            });
+        }
+        for (name, value) in deeper {
+            if !inputs
+                .iter()
+                .any(|known| known.name == name && known.value == value)
+            {
                 inputs.push(Input {
                     name,
                     value,
-                    formula,
+                    formula: None,
                 });
             }
         }
         let formula = one_line(&self.written);
         Explanation {
-            with_numbers: put_in(&formula, &inputs_of(&self.written)),
+            with_numbers: put_in(&formula, &direct),
             formula,
             inputs,
         }
     }
+}
+
+/// The formula that a name stands for, past any that is only another name.
+fn meaning_of(scene: &Scene, name: &str, user: &Node, case: Case) -> Option<Node> {
+    let next = |node: &Node| scene.formula_named(&one_line(node), node, case);
+    let meanings = std::iter::successors(scene.formula_named(name, user, case), next);
+    meanings.take(MOST_ALIASES).last()
 }
 
 fn one_line(formula: &Node) -> String {
@@ -83,11 +102,15 @@ fn one_line(formula: &Node) -> String {
         .join(" ")
 }
 
+/// In the units of a strength calculation: section moduli in mm³, and large forces in kN.
 fn show(value: f64, dim: Dim) -> String {
-    if dim == Dim::FORCE && value.abs() >= LARGE_FORCE {
-        return format!("{} kN", crate::units::significant(value / 1e3, 4));
-    }
-    Unit::customary(dim).show(value)
+    let (size, symbol) = match dim {
+        Dim::FORCE if value.abs() >= 1e3 => (1e3, "kN"),
+        Dim::VOLUME if value.abs() < 1e-4 => (1e-9, "mm³"),
+        _ if dim == Dim::AREA.times(Dim::AREA) => (1e-12, "mm^4"),
+        _ => return Unit::customary(dim).show(value),
+    };
+    format!("{} {symbol}", significant(value / size, 4))
 }
 
 /// Replaces names by values. The word after a number is a unit, and one before `(` a function.

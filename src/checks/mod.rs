@@ -3,7 +3,7 @@
 mod explain;
 mod tracker;
 
-pub use explain::Explanation;
+pub use explain::{Explanation, Input};
 pub use tracker::{Tracker, Worst};
 
 use serde::{Deserialize, Serialize};

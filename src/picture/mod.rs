@@ -17,6 +17,7 @@ mod pieces;
 mod places;
 mod raster;
 mod renderer;
+mod sight;
 #[cfg(test)]
 mod tests;
 

@@ -174,7 +174,7 @@ impl Plotted {
         );
         let key_height = if plot.curves.len() > 1 { 14.0 } else { 0.0 };
         let (key, rest) = rest.split_top_bottom_at_y(rest.top() + key_height);
-        let area = Rect::from_min_max(rest.min + vec2(32.0, 3.0), rest.max - vec2(6.0, 19.0));
+        let area = Rect::from_min_max(rest.min + vec2(32.0, 3.0), rest.max - vec2(10.0, 20.0));
         if plot.curves.len() > 1 {
             draw_key(plot, key.with_min_x(area.left()), pen);
         }
@@ -220,8 +220,9 @@ impl Plotted {
     }
 
     fn draw_grid(&self, area: Rect, x_unit: &str, pen: &mut Pen) {
+        let count = self.x.ticks().count();
         for (index, (value, text)) in self.x.ticks().enumerate() {
-            let text = if index == 0 {
+            let text = if index + 1 == count {
                 format!("{text} {x_unit}")
             } else {
                 text
@@ -229,7 +230,7 @@ impl Plotted {
             let foot = self.place((value, self.y.low), area);
             pen.line([foot, pos2(foot.x, area.top())], 1.0, GRID);
             pen.text(
-                foot + vec2(0.0, 2.0),
+                foot + vec2(0.0, 4.0),
                 Align2::CENTER_TOP,
                 &text,
                 TICK_TEXT,

@@ -66,6 +66,31 @@ fn faulty_items_are_refused_with_the_cause() {
 }
 
 #[test]
+fn a_place_is_covered_until_the_cover_is_cut_away_or_made_glass() {
+    let items = r#"Part(name: "guard", shape: Box(unit: "mm", x: (0, 1000), y: (-60, -50), z: 200)),
+        Check(id: "stress", value: "1 MPa", part: "bar"),
+        View(name: "shut", from: (0.1, -1, 0.2)),
+        View(name: "behind", from: Y),
+        View(name: "glass", from: "-Y", see_through: "guard"),
+        View(name: "cut", from: "-Y", section: "-Y", section_at: mm(0, 0, 0))"#;
+    let machine = Arc::new(load(items).unwrap());
+    let simulation = Simulation::new(machine.clone(), &Plan::default()).unwrap();
+    let covered = machine.presentation.views.iter().map(|view| {
+        let (look, camera) = (
+            Look::of(view, &simulation.drawing()),
+            Camera::of(view, &simulation.drawing(), 1.0),
+        );
+        sight::is_covered(
+            &places(&simulation, &look, false)[0],
+            camera.eye,
+            &pieces(&simulation, &look),
+            1e-3,
+        )
+    });
+    assert_eq!(covered.collect::<Vec<_>>(), [true, false, false, false]);
+}
+
+#[test]
 fn only_a_load_past_its_limit_leaves_the_scale() {
     assert_ne!(load_color(1.0), PAST_LIMIT);
     assert_eq!([1.001, f64::INFINITY].map(load_color), [PAST_LIMIT; 2]);

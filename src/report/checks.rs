@@ -5,7 +5,7 @@ use std::sync::Arc;
 use maud::{Markup, html};
 
 use super::page::{badge, table};
-use crate::checks::{Check, Explanation, Reading};
+use crate::checks::{Check, Explanation, Input, Reading};
 use crate::model::Values;
 use crate::picture::palette::{hex, load_color};
 use crate::sim::{Simulation, Summary};
@@ -82,15 +82,24 @@ fn numbers(
     time: Option<f64>,
 ) -> Markup {
     let value = check.unit.show(reading.value);
+    let (worked_out, given): (Vec<_>, Vec<_>) = explanation
+        .inputs
+        .iter()
+        .partition(|input| input.formula.is_some());
+    let equation = |input: &Input| {
+        html! {
+            code { (input.name) @if let Some(formula) = &input.formula { span.note { " = " (formula) } } }
+            span.quantity { " = " (input.value) }
+        }
+    };
     let says_more = ![&explanation.formula, &value].contains(&&explanation.with_numbers);
     html! {
         @if !explanation.inputs.is_empty() {
             dt { "Inputs" }
-            dd { @for (index, input) in explanation.inputs.iter().enumerate() {
-                @if index > 0 { "; " }
-                code { (input.name) @if let Some(formula) = &input.formula { span.note { " = " (formula) } } }
-                " = " span.quantity { (input.value) }
-            } }
+            dd {
+                @for input in worked_out { div { (equation(input)) } }
+                @for (index, input) in given.iter().enumerate() { @if index > 0 { "; " } (equation(input)) }
+            }
         }
         dt { "Value" }
         dd {

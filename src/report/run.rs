@@ -146,7 +146,7 @@ impl RunReport {
             }
             @for view in views.iter().take(MOST_VIEWS) {
                 @let caption = if view.about.is_empty() { &view.name } else { &view.about };
-                (drawing(&at_rest, view, worst, caption, "as at the start, with each place's worst load of the run")?)
+                (drawing(&at_rest, view, worst, caption, "worst loads of the run")?)
             }
         })
     }

@@ -6,9 +6,10 @@ use super::Shot;
 use super::callouts::{Callout, Callouts, Room};
 use crate::checks::{Check, Status};
 use crate::model::Color;
-use crate::picture::Place;
 use crate::picture::palette::{FAINT_INK, GRID, INK, PAPER, RULE, load_color, paint, status_color};
 use crate::picture::pen::{NORMAL, Pen, SMALL, steady_in};
+use crate::picture::sight::is_covered;
+use crate::picture::{Place, pieces};
 
 const LABEL: Vec2 = vec2(164.0, 40.0);
 /// A place this many points beyond the section plane still counts as on the cut face.
@@ -17,6 +18,8 @@ const ON_THE_CUT: f64 = 3.0;
 const MARKER_ROOM: f32 = 8.0;
 /// A stress below this share of its limit reads as zero, so that an idle label keeps still.
 const NOISE: f64 = 5e-4;
+/// A place is not yet covered by a surface this many points before it.
+const UNDER_THE_SKIN: f64 = 12.0;
 /// Larger safety factors say nothing more.
 const LARGEST_SAFETY: f64 = 99.0;
 /// Labels given to checks that have none of their own, for being past their limit.
@@ -25,6 +28,7 @@ const MOST_UNASKED: usize = 4;
 #[derive(Clone, Copy, PartialEq)]
 enum Sight {
     Shown,
+    Covered,
     CutAway,
     OffScreen,
 }
@@ -65,6 +69,17 @@ impl Labels {
                 .find(|c| c.id == mark.place.check)
         };
 
+        // Looking through the meshes takes time, so only labelled places are told to be covered.
+        let pieces = pieces(shot.simulation, shot.look);
+        for mark in marks
+            .iter_mut()
+            .filter(|mark| mark.sight == Sight::Shown && label_of(mark).is_some())
+        {
+            let slack = UNDER_THE_SKIN * shot.pixel_size(mark.place.point);
+            if is_covered(mark.place, shot.camera.eye, &pieces, slack) {
+                mark.sight = Sight::Covered;
+            }
+        }
         // The heaviest load ends up on top.
         marks.sort_by(|a, b| a.share().total_cmp(&b.share()));
         for (mark, callout) in marks
@@ -193,7 +208,7 @@ impl<'a> Mark<'a> {
         pen.add(Shape::circle_filled(self.at, radius + 0.8, paint(INK)));
         pen.add(Shape::circle_filled(self.at, radius, paint(self.color())));
         if self.sight != Sight::Shown {
-            pen.add(Shape::circle_filled(self.at, radius - 2.2, paint(PAPER)));
+            pen.add(Shape::circle_filled(self.at, radius - 2.6, paint(PAPER)));
         }
     }
 

@@ -84,13 +84,7 @@ impl Stage {
             });
             let material = Material::new(piece, places, &camera_from_world);
             if let Some(cap) = piece.cap() {
-                stage.add(
-                    &cap,
-                    &pose,
-                    &[near],
-                    material.hatched(pose.translation, index),
-                    piece,
-                );
+                stage.add(&cap, &pose, &[near], material.hatched(index), piece);
             }
             let planes: Vec<_> = section.into_iter().chain([near]).collect();
             stage.add(&piece.mesh, &pose, &planes, material, piece);

@@ -9,8 +9,8 @@ use crate::picture::{Piece, Place, Subject};
 /// Towards each light, in the camera's frame: above the left shoulder, and low on the right.
 const KEY_LIGHT: Vec3 = Vec3::new(-0.42, -0.58, -0.698);
 const FILL_LIGHT: Vec3 = Vec3::new(0.74, 0.2, -0.642);
-/// Halfway between the key light and the eye, but level enough to streak an upright shaft.
-const GLINT: Vec3 = Vec3::new(-0.37, -0.16, -0.915);
+/// The normal that glints. It is level, so that an upright shaft gets a streak.
+const GLINT: Vec3 = Vec3::new(-0.4, 0.0, -0.916);
 /// Pixels from one hatch line to the next, along a row.
 const HATCH_PITCH: f64 = 10.0;
 
@@ -52,8 +52,8 @@ pub struct Material {
     color: Rgb,
     /// The heaviest load comes last.
     tints: Vec<Tint>,
-    /// Only on a cut face: a point that the hatching moves with, and the direction across its lines.
-    hatch: Option<(Vec3, Vec2)>,
+    /// Only on a cut face: the direction across its lines. They keep still, which keeps a GIF small.
+    hatch: Option<Vec2>,
 }
 
 #[derive(Clone)]
@@ -88,10 +88,10 @@ impl Material {
     }
 
     /// The same part's cut face. Every other part is hatched the other way, as on a drawing.
-    pub fn hatched(&self, origin: Vec3, index: usize) -> Self {
+    pub fn hatched(&self, index: usize) -> Self {
         let across = Vec2::new(1.0, if index.is_multiple_of(2) { 1.0 } else { -1.0 });
         Self {
-            hatch: Some((origin, across)),
+            hatch: Some(across),
             ..self.clone()
         }
     }
@@ -108,19 +108,17 @@ impl Material {
                 color = color.towards(tint.color, (tint.strength * left) as f32);
             }
         }
-        if let Some((origin, across)) = self.hatch {
-            let pixels = (surface.point.truncate() / surface.point.z
-                - origin.truncate() / origin.z.abs().max(1e-3))
-                * (lens.focal / samples as f64);
+        if let Some(across) = self.hatch {
+            let pixels = surface.point.truncate() / surface.point.z * (lens.focal / samples as f64);
             let is_line = pixels.dot(across).rem_euclid(HATCH_PITCH) < 1.2;
             return color.times(if is_line { 0.84 } else { 1.03 });
         }
         let facing = |light: Vec3| surface.normal.dot(light).max(0.0) as f32;
-        let light = 0.42 - 0.07 * surface.normal.y as f32
-            + 0.5 * facing(KEY_LIGHT)
-            + 0.14 * facing(FILL_LIGHT);
+        let light = 0.5 - 0.08 * surface.normal.y as f32
+            + 0.52 * facing(KEY_LIGHT)
+            + 0.16 * facing(FILL_LIGHT);
         color
             .times(light)
-            .towards(Rgb(255.0, 255.0, 255.0), 0.24 * facing(GLINT).powi(36))
+            .towards(Rgb(255.0, 255.0, 255.0), 0.32 * facing(GLINT).powi(36))
     }
 }

@@ -8,6 +8,7 @@ mod reference;
 mod reports;
 mod screws;
 mod spindle_clamp;
+mod studies;
 mod training;
 mod tutorial;
 mod wedge;

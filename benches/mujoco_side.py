@@ -1,0 +1,74 @@
+"""Finds MuJoCo's best settings for one benchmark model, and prints them as JSON.
+
+Usage: mujoco_side.py MODEL COPIES TOLERANCE STEP_MS...
+"""
+
+import itertools
+import json
+import math
+import sys
+import time
+from collections.abc import Callable
+
+import mujoco
+from mujoco_models import Candidate, Options, manipulator, wedge
+
+INTEGRATORS = ("Euler", "implicitfast", "discrete")
+SOLVERS = ("Newton", "CG", "PGS")
+MODELS: dict[str, tuple[Callable[[Options, int], Candidate], tuple[str, ...]]] = {
+    "wedge": (
+        lambda options, copies: wedge(options, copies, shapes=True),
+        ("", 'multiccd="disable"', 'multiccd="disable" island="disable"'),
+    ),
+    "wedge-by-hand": (
+        lambda options, copies: wedge(options, copies, shapes=False),
+        ("", 'island="disable"'),
+    ),
+    "manipulator": (manipulator, ("", 'island="disable"', 'midphase="disable"')),
+}
+
+
+def fastest(run: Callable[[], object], budget: float) -> float:
+    times: list[float] = []
+    while len(times) < 2 or sum(times) < budget:
+        start = time.perf_counter()
+        run()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def main() -> None:
+    name, copies, tolerance, *steps = sys.argv[1:]
+    build, flag_sets = MODELS[name]
+    mujoco.set_mju_user_warning(lambda _: None)
+
+    def attempt(options: Options, count: int) -> Candidate:
+        try:
+            return build(options, count)
+        except (ValueError, mujoco.FatalError):  # a combination that MuJoCo does not support
+            return Candidate(math.inf, lambda: None)
+
+    # One copy shows which settings are accurate. The longest step that has any is the fastest.
+    tried: list[tuple[float, Options]] = []
+    for step in steps:
+        for choice in itertools.product(INTEGRATORS, SOLVERS, flag_sets):
+            options = Options(float(step) / 1e3, *choice)
+            tried.append((attempt(options, 1).error, options))
+        accurate = [options for error, options in tried if error <= float(tolerance)]
+        if accurate:
+            break
+    else:
+        accurate = [min(tried, key=lambda pair: pair[0])[1]]
+
+    def rank(entry: tuple[Options, Candidate]) -> tuple[float, float]:
+        return max(entry[1].error, float(tolerance)), fastest(entry[1].run, 0.05)
+
+    options, best = min(
+        ((options, attempt(options, int(copies))) for options in accurate), key=rank
+    )
+    result = {"settings": str(options), "error": best.error, "seconds": fastest(best.run, 1.0)}
+    print(json.dumps(result))
+
+
+if __name__ == "__main__":
+    main()

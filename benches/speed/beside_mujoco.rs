@@ -1,0 +1,145 @@
+//! The same models in mechtwin and in MuJoCo, each at its fastest settings that are accurate enough.
+
+use std::process::{Command, Stdio};
+
+use mechtwin::Summary;
+use serde::Deserialize;
+
+use crate::{load, run_time};
+
+/// Both engines choose from these, in ms. Longer steps would not show the motion.
+const STEPS: [f64; 10] = [10.0, 5.0, 2.0, 1.0, 0.5, 0.4, 0.25, 0.2, 0.125, 0.1];
+
+/// An engine's best: the fastest within the tolerance, or else the most accurate.
+#[derive(Deserialize)]
+struct Best {
+    settings: String,
+    error: f64,
+    seconds: f64,
+}
+
+struct Model {
+    /// As `mujoco_side.py` knows it.
+    name: &'static str,
+    scene: &'static str,
+    set: &'static [(&'static str, &'static str)],
+    /// Also set while the error is measured.
+    measuring: &'static [(&'static str, &'static str)],
+    error: fn(&Summary) -> f64,
+    tolerance: f64,
+}
+
+const MODELS: [Model; 3] = [
+    Model {
+        name: "wedge",
+        scene: "wedge",
+        set: &[],
+        measuring: &[],
+        error: wedge_error,
+        tolerance: 0.01,
+    },
+    Model {
+        name: "wedge-by-hand",
+        scene: "wedge",
+        set: &[("shapes", "false")],
+        measuring: &[],
+        error: wedge_error,
+        tolerance: 0.01,
+    },
+    Model {
+        name: "manipulator",
+        scene: "manipulator",
+        set: &[],
+        measuring: &[("measure", "true")],
+        error: tracking_error,
+        tolerance: 0.002,
+    },
+];
+
+/// The worst of every cage, stone and wall against statics.
+fn wedge_error(summary: &Summary) -> f64 {
+    let exact = |name: &str| match name.split_once('.')? {
+        (part, "position") if part.starts_with("cage") => Some(34.985e-6),
+        (_, "position") => Some(14.995e-6),
+        (part, "force") if part.starts_with("on_wall") => Some(19_980.3 / 4.0),
+        _ => None,
+    };
+    let errors = summary
+        .signals
+        .iter()
+        .filter_map(|(name, signal)| Some(signal.last / exact(name)? - 1.0));
+    errors.map(f64::abs).fold(0.0, f64::max)
+}
+
+/// The worst of every axis at every step against its exact trapezoid, as a share of its stroke.
+fn tracking_error(summary: &Summary) -> f64 {
+    summary
+        .results
+        .values()
+        .filter_map(|result| result.value)
+        .map(f64::abs)
+        .fold(0.0, f64::max)
+}
+
+fn mechtwin_best(model: &Model, copies: &str) -> Best {
+    let path = format!("benches/models/{}.ron", model.scene);
+    let attempt = |step: f64| {
+        let settings = format!("{step} ms");
+        let set = [model.set, &[("copies", copies), ("time_step", &settings)]].concat();
+        let summary = load(&path, &[&set, model.measuring].concat())
+            .run(None, &[])
+            .unwrap();
+        let (error, seconds) = ((model.error)(&summary), run_time(&load(&path, &set)));
+        Best {
+            settings,
+            error,
+            seconds,
+        }
+    };
+    let accurate = STEPS
+        .into_iter()
+        .map(attempt)
+        .find(|best| best.error <= model.tolerance);
+    accurate.expect("no step is accurate enough")
+}
+
+fn mujoco_best(model: &Model, copies: &str) -> Best {
+    let mut python = Command::new("python3");
+    python.args([
+        "benches/mujoco_side.py",
+        model.name,
+        copies,
+        &model.tolerance.to_string(),
+    ]);
+    let output = python
+        .args(STEPS.map(|step| step.to_string()))
+        .stderr(Stdio::inherit())
+        .output();
+    serde_json::from_slice(&output.unwrap().stdout).expect("MuJoCo did not run; use benches/run")
+}
+
+pub fn compare() {
+    println!(
+        "\n| Model | Copies | mechtwin: step, error, time | MuJoCo: settings, error, time | Speed ratio |\n|---|--:|---|---|--:|"
+    );
+    let show = |best: &Best| {
+        format!(
+            "{}, {:.2} %, {:.2} ms",
+            best.settings,
+            100.0 * best.error,
+            1e3 * best.seconds
+        )
+    };
+    for model in &MODELS {
+        for copies in ["1", "10"] {
+            let (ours, theirs) = (mechtwin_best(model, copies), mujoco_best(model, copies));
+            let ratio = theirs.seconds / ours.seconds;
+            println!(
+                "| {} | {copies} | {} | {} | {ratio:.1}× |",
+                model.name,
+                show(&ours),
+                show(&theirs)
+            );
+        }
+    }
+}

@@ -74,6 +74,9 @@ pub fn execute(args: &Args) -> Verdict {
     if args.results {
         return say_results(args).map(|()| true);
     }
+    if args.scene.is_none() && !args.set.set.is_empty() {
+        return Err(Error::new("--set needs a SCENE whose parameter it changes"));
+    }
     let load = |scene: &String| args.set.load(scene, &Plan::default());
     let machine = args.scene.as_ref().map(load).transpose()?;
     match (machine, &args.lesson) {
@@ -81,9 +84,38 @@ pub fn execute(args: &Args) -> Verdict {
         (Some(machine), Some(lesson)) if args.demonstrate || args.script.is_some() => {
             play(args, &machine, lesson)
         }
-        _ => Err(Error::new("this build of mechtwin has no window")
-            .with_help("--script, --demonstrate, --list, --replay and --results need none")),
+        (machine, _) => open_window(args, machine).map(|()| true),
     }
+}
+
+#[cfg(not(feature = "viewer"))]
+fn open_window(_: &Args, _: Option<Arc<Machine>>) -> Result<()> {
+    Err(Error::no_window(
+        "this mechtwin was built without its `viewer` feature",
+    ))
+}
+
+#[cfg(feature = "viewer")]
+fn open_window(args: &Args, machine: Option<Arc<Machine>>) -> Result<()> {
+    use crate::viewer::{self, Course};
+
+    let seed = match (&machine, &args.lesson) {
+        (Some(machine), Some(lesson)) => seed(args, machine, lesson)?,
+        _ => args.seed,
+    };
+    let load = |scene| Machine::load(&Origin::Shipped(String::from(scene)), &[]).map(Arc::new);
+    let machines = match machine {
+        Some(machine) => vec![machine],
+        None => (viewer::scene_names().into_iter().map(load)).collect::<Result<_>>()?,
+    };
+    viewer::train(Course {
+        lesson: args.lesson.clone(),
+        mode: args.mode,
+        trainee: args.trainee.clone(),
+        records: Records::at(args.records.as_deref())?,
+        machines,
+        seed,
+    })
 }
 
 /// The seed that `--seed` or `--case` gives.

@@ -67,6 +67,8 @@ pub enum Ending {
 pub struct Attempt {
     pub choice: Choice,
     pub lesson: Lesson,
+    /// Whether reaching the goals ends the work. If not, they must hold when it is handed in.
+    pub(super) ends_at_goals: bool,
     /// The machine before the lesson's parameters and faults were built in.
     pub(super) as_given: Arc<Machine>,
     pub(super) reel: Reel,
@@ -123,6 +125,7 @@ impl Attempt {
             watch: Watch::new(lesson.cases.get(case).ok_or_else(changed)?),
             reel: Reel::new(Simulation::new(machine, &plan)?),
             as_given: as_given.clone(),
+            ends_at_goals: true,
             handover: Handover::default(),
             answer: None,
             ending: None,
@@ -186,7 +189,8 @@ impl Attempt {
         self.since_handover(self.simulation().time())
     }
 
-    pub(super) fn since_handover(&self, time: f64) -> f64 {
+    /// A time of the simulation on the trainee's clock.
+    pub fn since_handover(&self, time: f64) -> f64 {
         // To the microsecond, the shortest step, so that the subtraction leaves no stray digits.
         ((time - self.handover.time) * 1e6).round() / 1e6
     }
@@ -231,7 +235,19 @@ impl Attempt {
 
     /// Ends the work where it stands.
     pub fn finish(&mut self) {
-        self.ending.get_or_insert(Ending::GaveUp);
+        self.end(Ending::GaveUp);
+    }
+
+    fn end(&mut self, unless_reached: Ending) {
+        let ending = match self.are_goals_reached() {
+            true => Ending::Reached,
+            false => unless_reached,
+        };
+        self.ending.get_or_insert(ending);
+    }
+
+    fn are_goals_reached(&self) -> bool {
+        (self.watch).have_goals_held_for(self.lesson.goal_time, self.simulation().time())
     }
 
     /// Advances by one time step, unless the work has ended.
@@ -241,14 +257,13 @@ impl Attempt {
         }
         self.step_machine();
         self.look();
-        let now = self.simulation().time();
-        self.ending = if self.simulation().is_halted() {
-            Some(Ending::Diverged)
-        } else if self.watch.have_goals_held_for(self.lesson.goal_time, now) {
-            Some(Ending::Reached)
-        } else {
-            (self.time() >= self.lesson.time_limit).then_some(Ending::OutOfTime)
-        };
+        if self.simulation().is_halted() {
+            self.ending = Some(Ending::Diverged);
+        } else if self.time() >= self.lesson.time_limit {
+            self.end(Ending::OutOfTime);
+        } else if self.ends_at_goals && self.are_goals_reached() {
+            self.ending = Some(Ending::Reached);
+        }
     }
 
     fn step_machine(&mut self) {

@@ -13,9 +13,15 @@ mod sitting;
 mod tests;
 mod watch;
 
-pub use attempt::{Attempt, Choice, Mode, Phase};
+pub use attempt::{Attempt, Choice, Mode};
 pub use debrief::Debrief;
 pub use lesson::{Case, Lesson, read_lessons};
-pub use progress::{Progress, progress, progress_csv};
+pub use progress::{progress, progress_csv};
 pub use record::{Record, Records};
-pub use script::{Player, Script};
+#[cfg(feature = "viewer")]
+pub use {
+    attempt::Phase,
+    progress::Progress,
+    reel::Rerun,
+    sitting::{Desk, Sitting},
+};

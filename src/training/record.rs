@@ -77,6 +77,7 @@ impl Record {
             seed: self.result.seed,
         };
         let mut attempt = Attempt::begin(&Arc::new(machine), choice)?;
+        attempt.ends_at_goals = false;
         let advance = |attempt: &mut Attempt, step| {
             while attempt.simulation().step_count() < step && attempt.phase() == Phase::Working {
                 attempt.step();

@@ -30,7 +30,9 @@ pub struct Desk {
 }
 
 impl Sitting {
-    pub fn start(attempt: Attempt) -> Result<Self> {
+    pub fn start(mut attempt: Attempt) -> Result<Self> {
+        // An exam that ended by itself would let a trainee try remedies until one is the right one.
+        attempt.ends_at_goals = attempt.choice.mode != Mode::Exam;
         let is_shown = attempt.choice.mode == Mode::Demonstration;
         let desk = Arc::new(Mutex::new(Desk {
             demonstrator: is_shown.then(|| Player::new(&attempt.case().procedure)),

@@ -1,6 +1,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::attempt::Phase;
 use super::debrief::Reason;
 use super::record::utc;
 use super::sitting::Sitting;
@@ -253,6 +254,46 @@ fn a_demonstration_on_the_clock_ends_as_one_without_it() {
     let mut direct = begun();
     direct.demonstrate();
     assert_eq!(sitting.desk().attempt.debrief(), direct.debrief());
+}
+
+#[test]
+fn an_exam_at_the_window_is_judged_as_it_is_handed_in() {
+    let handed_in = |script: &str| {
+        let sitting = Sitting::start(begin(example(), Mode::Exam, 1).unwrap()).unwrap();
+        let attempt = &mut sitting.desk().attempt;
+        let script = format!("diagnose weak\npress lock_out\nwait 9 s\n{script}\nfinish");
+        attempt.play(&attempt.read_script("script", &script).unwrap());
+        let replayed = Record::of(attempt, "A").replay().unwrap();
+        assert_eq!(replayed.debrief(), attempt.debrief());
+        (attempt.time() >= 9.0, attempt.debrief().passed)
+    };
+    assert_eq!(handed_in(""), (true, true));
+    assert_eq!(handed_in("release lock_out"), (true, false));
+}
+
+/// An exam at the window goes on until it is handed in, so a goal must not slip away by itself.
+#[test]
+fn the_goals_of_shipped_lessons_stay_reached() {
+    let mut problems = Vec::new();
+    for scene in crate::scene::shipped() {
+        let machine = Arc::new(Machine::load(&Origin::find(scene).unwrap(), &[]).unwrap());
+        for Lesson { name, cases, .. } in read_lessons(&machine).unwrap() {
+            for seed in 0..cases.len() as u64 {
+                let (lesson, mode) = (name.clone(), Mode::Exam);
+                let mut attempt = Attempt::begin(&machine, Choice { lesson, mode, seed }).unwrap();
+                attempt.demonstrate();
+                (attempt.ending, attempt.ends_at_goals) = (None, false);
+                attempt.play(&attempt.read_script("script", "5 s: finish").unwrap());
+                if !attempt.debrief().passed {
+                    problems.push(format!(
+                        "{scene} {name} {seed}: {}",
+                        attempt.debrief().verdict()
+                    ));
+                }
+            }
+        }
+    }
+    assert_eq!(problems, [""; 0]);
 }
 
 #[test]

@@ -12,10 +12,12 @@ mod probe;
 mod reload;
 mod stage;
 mod theme;
+mod training;
 mod workbench;
 
 pub use index::scene_names;
 pub use live::Start;
+pub use training::{Course, train};
 
 use crate::error::Result;
 

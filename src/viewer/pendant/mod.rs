@@ -14,6 +14,8 @@ const BUTTON_WIDTH: f32 = 104.0;
 /// Call [`Pendant::show`] wherever it should appear, and [`Pendant::take_inputs`] once a frame.
 #[derive(Default)]
 pub struct Pendant {
+    /// Leaves out the gauges that the real machine does not have.
+    pub is_as_fitted: bool,
     /// Each control to be put to a value.
     operated: Vec<(usize, f64)>,
     /// The hold-to-run control that the mouse is holding down in this frame.
@@ -46,10 +48,12 @@ impl Pendant {
                 self.operated.push((index, next_value(control, value)));
             }
         }
+        let gauges = shown.gauges.iter();
+        let gauges = Vec::from_iter(gauges.filter(|gauge| gauge.is_fitted || !self.is_as_fitted));
         let of_controls = controls.iter().filter(|c| on_pendant(c)).map(|c| &c.group);
         let groups: indexmap::IndexSet<&String> = of_controls
             .chain(shown.lamps.iter().map(|lamp| &lamp.group))
-            .chain(shown.gauges.iter().map(|gauge| &gauge.group))
+            .chain(gauges.iter().map(|gauge| &gauge.group))
             .collect();
         for group in groups {
             match group.as_str() {
@@ -61,7 +65,7 @@ impl Pendant {
             in_columns(ui, &Vec::from_iter(lamps), |ui, lamp, width| {
                 widgets::lamp(ui, lamp, now.values.holds(&lamp.on), width);
             });
-            for gauge in shown.gauges.iter().filter(|gauge| gauge.group == *group) {
+            for gauge in gauges.iter().filter(|gauge| gauge.group == *group) {
                 widgets::gauge(ui, gauge, &now.values);
             }
         }

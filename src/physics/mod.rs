@@ -28,8 +28,7 @@ use crate::scene::Kind;
 const SOFT_LANDING: f64 = 0.05;
 
 pub fn kinds() -> impl Iterator<Item = &'static Kind> {
-    let elements = elements::kinds().map(|(kind, _)| *kind);
-    elements
+    elements::kinds()
         .chain(hydraulics::kinds())
         .chain(contact::KINDS.iter().copied())
 }

@@ -255,3 +255,59 @@ impl Simulation {
         requirements.collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::scene::Origin;
+    use crate::sim::{Machine, Plan};
+
+    /// Two lanes side by side, and then a step that an interlock holds up for half a second.
+    const SCENE: &str = r#"Scene(format: 1, items: [
+        Settings(time_step: "0.1 s"),
+        Interlock(name: "late", allows: "time >= 4.5 s", message: "Too early"),
+        Sequence(name: "cycle", steps: [
+            Step(name: "grip", wait: "1 s"),
+            Parallel(branches: [
+                [Step(name: "near", lane: "x", wait: "1 s"), Step(name: "nearer", lane: "x", wait: "1 s")],
+                [Step(name: "far", lane: "y", wait: "3 s")],
+            ]),
+            Step(),
+            Step(name: "drop", lane: "x", require: "late", wait: "0.5 s"),
+        ]),
+        Check(id: "cycle_time", value: "time", limit: "4 s", severity: Warn, report: Final),
+        Check(id: "life", value: "5 h", at_least: "1 h"),
+    ])"#;
+
+    #[test]
+    fn it_finds_the_critical_path_the_waiting_and_the_margin() {
+        let machine = Machine::load(&Origin::text("cycle", SCENE), &[]).unwrap();
+        let mut run = Simulation::new(Arc::new(machine), &Plan::default()).unwrap();
+        run.run_to_end(|_| {});
+        let timing = run.timing();
+        let tenths = |time: f64| (10.0 * time).round() as i32;
+
+        let path = (timing.critical_path.iter()).map(|&bar| &timing.bars[bar].name);
+        assert_eq!(path.collect::<Vec<_>>(), ["grip", "far", "drop"]);
+        let lanes = timing.lanes.iter().map(|lane| {
+            let times = [lane.busy_s, lane.critical_s, lane.waiting_s];
+            (lane.name.as_str(), times.map(tenths))
+        });
+        let expected = [
+            ("cycle", [10, 10, 0]),
+            ("x", [25, 10, 15]),
+            ("y", [30, 30, 0]),
+        ];
+        assert_eq!(lanes.collect::<Vec<_>>(), expected);
+        assert_eq!(timing.governing_lane().unwrap().name, "y");
+        assert_eq!([timing.end_s, timing.blocked_s].map(tenths), [50, 5]);
+
+        let [requirement] = &timing.requirements[..] else {
+            panic!("a life is no time requirement");
+        };
+        assert_eq!(requirement.margin_s, 4.0 - run.time());
+        assert_eq!(requirement.status, Status::Warn);
+    }
+}

@@ -56,6 +56,8 @@ pub struct ContactState {
     last_points: Vec<ContactPoint>,
     /// Pairs whose crash is reported already, until they part.
     crashed: Vec<[PartId; 2]>,
+    /// A crash leaves no clearance, even between parts that do not count towards it.
+    first_crash: Option<Clearance>,
 }
 
 impl ContactState {
@@ -83,6 +85,7 @@ impl Contacts {
             points: Vec::new(),
             last_points: Vec::new(),
             crashed: Vec::new(),
+            first_crash: None,
         }
     }
 
@@ -96,9 +99,13 @@ impl Contacts {
 
     pub fn restart_clearance(&self, state: &mut ContactState) {
         state.watch = self.watch.start();
+        state.first_crash = None;
     }
 
     pub fn least_clearance(&self, state: &ContactState) -> Option<Clearance> {
+        if state.first_crash.is_some() {
+            return state.first_crash;
+        }
         let mut clearance = state.watch.least_clearance()?;
         clearance.parts = clearance.parts.map(|obstacle| self.part_of(obstacle));
         Some(clearance)
@@ -181,12 +188,18 @@ impl Contacts {
             if source.is_crash && point.normal_force > 0.0 && !state.crashed.contains(&point.parts)
             {
                 state.crashed.push(point.parts);
+                state.first_crash.get_or_insert(Clearance {
+                    distance: 0.0,
+                    parts: point.parts,
+                    time: solved.values[Slot::TIME] + solved.duration,
+                    points: [point.point; 2],
+                });
                 let [a, b] = point.parts.map(|id| &solved.model.parts[id].label);
                 let event = Event::new(EventKind::Collision, &source.name, format!("{a} hit {b}"));
                 solved.events.push(event.on_parts(&point.parts));
             }
         }
-        if let (Some(slot), Some(least)) = (self.least_clearance, state.watch.least_clearance()) {
+        if let (Some(slot), Some(least)) = (self.least_clearance, self.least_clearance(state)) {
             solved.values[slot] = least.distance.max(0.0);
         }
     }

@@ -10,12 +10,14 @@ mod force;
 mod gear_mesh;
 mod gear_pair;
 mod hand;
+mod handling;
 mod joint;
 mod kienzle;
 mod pin;
 #[cfg(test)]
 mod power_train_tests;
 mod release;
+mod sag;
 mod seat;
 mod servo;
 mod speed_drive;
@@ -39,6 +41,7 @@ const BASIC: &[ElementKind] = &[
     (&hand::KIND, hand::read),
     (&brake::KIND, brake::read),
     (&servo::KIND, servo::read),
+    (&sag::KIND, sag::read),
     (&chain::KIND, chain::read),
     (&pin::KIND, pin::read),
     (&release::KIND, release::read),
@@ -52,13 +55,15 @@ const BASIC: &[ElementKind] = &[
 
 pub const INNER_KINDS: &[&Kind] = &[&seat::KIND, &cutter::TOOL, &chain::WHEEL];
 
-pub fn kinds() -> impl Iterator<Item = &'static ElementKind> {
-    BASIC.iter()
+pub fn kinds() -> impl Iterator<Item = &'static Kind> {
+    let basic = BASIC.iter().map(|(kind, _)| kind);
+    basic.chain(handling::KINDS).copied()
 }
 
 pub fn read(builder: &mut Builder) -> Result<Vec<Box<dyn Element>>> {
     let mut elements = joint::read_all(builder)?;
-    for (kind, read) in kinds() {
+    elements.extend(handling::read_all(builder)?);
+    for (kind, read) in BASIC {
         for item in builder.scene.items_of(kind)? {
             elements.push(read(builder, item)?);
         }

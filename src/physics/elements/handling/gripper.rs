@@ -1,0 +1,130 @@
+//! Holds the payload between its jaws for as long as they grip with the force that it needs.
+
+use super::Payload;
+use super::jaws::Jaws;
+use super::seat::Seat;
+use crate::error::Result;
+use crate::geometry::Vec3;
+use crate::model::{Builder, PartId, Read, Slot, Values};
+use crate::physics::element::{Law, Solved, Step};
+use crate::physics::tree::{Spatial, Tree};
+use crate::scene::{Kind, Node};
+use crate::units::Dim;
+
+pub const KIND: Kind = Kind {
+    name: "Gripper",
+    fields: &[
+        "name",
+        "part",
+        "at",
+        "takes",
+        "close",
+        "time",
+        "jaws",
+        "stroke",
+        "force",
+        "needs",
+        "obstruction",
+        "reach",
+        "stiffness",
+        "put",
+    ],
+};
+
+pub struct Gripper {
+    pub label: String,
+    pub seat: Seat,
+    /// In its body's frame.
+    pub point: Vec3,
+    jaws: Jaws,
+    needs: Slot,
+    present: Slot,
+    holds: Slot,
+    weight: Slot,
+    offset: Slot,
+    pull: Slot,
+    /// Where its three springs begin among the element's rows; negative without them.
+    first_spring: Slot,
+}
+
+impl Gripper {
+    pub fn read(builder: &mut Builder, item: &Node, payloads: &mut Vec<PartId>) -> Result<Self> {
+        let seat = Seat::read(builder, item, payloads)?;
+        Ok(Self {
+            label: builder.name(item)?.replace('_', " "),
+            point: (seat.body_from_part).transform_point(builder.point_or_origin(item, "at")?),
+            seat,
+            jaws: Jaws::read(builder, item)?,
+            needs: builder.magnitude(item, "needs", Dim::FORCE, Some(0.0))?,
+            present: builder.signal(item, "present", Dim::NONE)?,
+            holds: builder.signal(item, "holds", Dim::NONE)?,
+            weight: builder.signal(item, "weight", Dim::FORCE)?,
+            offset: builder.signal(item, "offset", Dim::LENGTH)?,
+            pull: builder.signal(item, "pull", Dim::FORCE)?,
+            first_spring: builder.memory(-1.0),
+        })
+    }
+
+    pub fn held(&self, values: &Values) -> Option<usize> {
+        self.seat.payload(values[self.holds])
+    }
+
+    /// Sets or clears its hold without a look at the jaws, as a hand does.
+    pub fn force_hold(&self, values: &mut Values, payload: Option<usize>) {
+        values[self.holds] = self.seat.number(payload);
+    }
+
+    fn in_world(&self, tree: &Tree) -> Vec3 {
+        tree.poses[self.seat.body].transform_point(self.point)
+    }
+
+    /// Drives the jaws, and ties a payload that something else carries to this gripper as well.
+    /// `rows` counts the element's rows.
+    pub fn apply(&self, step: &mut Step, payloads: &[Payload], rows: &mut usize) {
+        *rows += self.jaws.apply(step);
+        step.values[self.first_spring] = -1.0;
+        let held = self.held(step.values).map(|index| payloads[index].body);
+        let Some(body) = held.filter(|&body| !step.tree.move_as_one([body, self.seat.body])) else {
+            return;
+        };
+        let (own, other) = (self.in_world(step.tree), step.tree.poses[body].translation);
+        for axis in Vec3::AXES {
+            let stiffness = self.seat.stiffness;
+            let law = Law::spring(stiffness * (own - other).dot(axis), stiffness);
+            step.add_between([body, self.seat.body], Spatial::force(axis, own), law);
+        }
+        step.values[self.first_spring] = *rows as f64;
+        *rows += 3;
+    }
+
+    pub fn finish(&self, solved: &mut Solved, payloads: &[Payload]) {
+        let first = solved.values[self.first_spring];
+        let pull = Vec3::from_array([0, 1, 2].map(|row| solved.force(first as usize + row)));
+        let (values, tree) = (&mut *solved.values, solved.tree);
+        values[self.pull] = if first < 0.0 { 0.0 } else { pull.length() };
+
+        let grip = self.jaws.finish(values, solved.position, solved.duration);
+        let point = self.in_world(tree);
+        let is_within_reach = |&index: &usize| {
+            let origin = tree.poses[payloads[index].body].translation;
+            origin.distance_squared(point) <= self.seat.reach.powi(2)
+        };
+        let present =
+            (self.held(values)).or_else(|| self.seat.takes.iter().copied().find(is_within_reach));
+        let is_known = values[self.present] == self.seat.number(present);
+        values[self.present] = self.seat.number(present);
+        // `needs` may follow the weight, so it is a step behind a payload that has just come.
+        let is_firm = grip > 0.0 && (grip >= values[self.needs] || !is_known);
+        self.force_hold(values, present.filter(|_| is_firm));
+
+        let gravity = solved.model.settings.gravity;
+        let (weight, offset) = present.map_or((0.0, 0.0), |index| {
+            let body = payloads[index].body;
+            let mass = &solved.model.bodies[body].mass;
+            let arm = tree.poses[body].rotation * mass.centre;
+            let offset = arm.cross(gravity.normalize_or_zero()).length();
+            (mass.mass * gravity.length(), offset)
+        });
+        (values[self.weight], values[self.offset]) = (weight, offset);
+    }
+}

@@ -1,0 +1,117 @@
+//! What opens and shuts a gripper: a throttled cylinder that drives each jaw with a limited force.
+
+use crate::error::Result;
+use crate::model::{Builder, CoordinateId, Motion, Read, Slot, Values};
+use crate::physics::element::{Law, Step};
+use crate::scene::Node;
+use crate::units::Dim;
+
+/// N/m: of the trapped oil or air behind the throttle, taken as rigid.
+const STIFFNESS: f64 = 1e10;
+/// The end switches answer within this share of the stroke.
+const SWITCH_BAND: f64 = 1e-3;
+
+pub struct Jaws {
+    /// Each at 0 when open and at `stroke` when shut. A clamp that is not drawn has none.
+    joints: Vec<CoordinateId>,
+    stroke: f64,
+    time: f64,
+    close: Slot,
+    /// What the cylinder can give each jaw; `None` if it is always enough.
+    thrust: Option<Slot>,
+    obstruction: Slot,
+    /// From 0, open, to 1, shut; negative before the first step.
+    closure: Slot,
+    open: Slot,
+    shut: Slot,
+    force: Slot,
+}
+
+impl Jaws {
+    pub fn read(builder: &mut Builder, item: &Node) -> Result<Self> {
+        let slide = |node: &Node| {
+            let id = builder.joint(node)?;
+            match builder.model.coordinates[id].motion {
+                Motion::Linear => Ok(id),
+                _ => Err(node.error("a jaw must be on a `Slide`")),
+            }
+        };
+        let joints = item.get("jaws").map_or(&[][..], Node::one_or_many);
+        let joints = joints.iter().map(slide).collect::<Result<Vec<_>>>()?;
+        if !joints.is_empty() {
+            item.need("stroke")?;
+            item.need("force")?;
+        }
+        let thrust =
+            (item.get("force")).map(|_| builder.magnitude(item, "force", Dim::FORCE, None));
+        Ok(Self {
+            thrust: thrust.transpose()?,
+            joints,
+            stroke: builder.positive_or(item, "stroke", Dim::LENGTH, 1.0)?,
+            time: builder.at_least_zero(item, "time", Dim::TIME, 0.0)?,
+            close: builder.live(item, "close", Dim::NONE)?,
+            obstruction: builder.magnitude(item, "obstruction", Dim::LENGTH, Some(0.0))?,
+            closure: builder.memory(-1.0),
+            open: builder.signal(item, "open", Dim::NONE)?,
+            shut: builder.signal(item, "shut", Dim::NONE)?,
+            force: builder.signal(item, "force", Dim::FORCE)?,
+        })
+    }
+
+    /// Where the jaws are heading, as a share of the stroke.
+    fn goal(&self, values: &Values) -> f64 {
+        match values.is_on(self.close) {
+            true => (1.0 - values[self.obstruction] / self.stroke).clamp(0.0, 1.0),
+            false => 0.0,
+        }
+    }
+
+    /// Returns how many rows it added.
+    pub fn apply(&self, step: &mut Step) -> usize {
+        let goal = self.stroke * self.goal(step.values);
+        let most = self.stroke * step.duration / self.time;
+        let thrust = self.thrust.map_or(0.0, |thrust| step.values[thrust]);
+        let mut rows = 0;
+        for &joint in &self.joints {
+            let left = goal - step.position[joint];
+            // On its stop, or held by its seals for want of pressure.
+            if left.abs() < self.stroke * SWITCH_BAND / 2.0 || thrust <= 0.0 {
+                step.freeze(joint);
+                continue;
+            }
+            let law = Law::spring(STIFFNESS * left.clamp(-most, most), STIFFNESS);
+            step.add(&[(joint, 1.0)], law.within(-thrust, thrust));
+            rows += 1;
+        }
+        rows
+    }
+
+    /// Works the end switches, and returns the force with which the shut jaws grip.
+    pub fn finish(&self, values: &mut Values, position: &[f64], duration: f64) -> f64 {
+        let (goal, before) = (self.goal(values), values[self.closure]);
+        let closures = self.joints.iter().map(|&id| position[id] / self.stroke);
+        let (least, most) = closures
+            .map(|c| (c, c))
+            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+            .unwrap_or_else(|| {
+                let change = if before < 0.0 {
+                    f64::INFINITY
+                } else {
+                    duration / self.time
+                };
+                values[self.closure] = goal.clamp(before - change, before + change);
+                (values[self.closure], values[self.closure])
+            });
+        let is_shut = least > 1.0 - SWITCH_BAND;
+        values.switch(self.open, most < SWITCH_BAND);
+        values.switch(self.shut, is_shut);
+        let is_gripping = is_shut && values.is_on(self.close);
+        let thrust = self.thrust.map(|thrust| values[thrust].max(0.0));
+        values[self.force] = thrust.filter(|_| is_gripping).unwrap_or(0.0);
+        if is_gripping {
+            thrust.unwrap_or(f64::INFINITY)
+        } else {
+            0.0
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Places where payloads rest under their own weight until a gripper takes them.
+
+use super::seat::{Seat, numbered};
+use crate::error::Result;
+use crate::geometry::Vec3;
+use crate::model::shape::read_point;
+use crate::model::{BodyId, Builder, PartId, Read, Slot, Values};
+use crate::physics::element::{Law, Step};
+use crate::physics::tree::{Spatial, Tree};
+use crate::scene::{Kind, Node};
+use crate::units::Dim;
+
+pub const KIND: Kind = Kind {
+    name: "Rack",
+    fields: &[
+        "name",
+        "part",
+        "places",
+        "takes",
+        "reach",
+        "stiffness",
+        "look_at",
+        "put",
+        "put_at",
+    ],
+};
+
+pub struct Rack {
+    pub seat: Seat,
+    pub places: Vec<Place>,
+    look_at: Slot,
+    seen: Slot,
+    put_at: Slot,
+}
+
+pub struct Place {
+    /// In the rack's body's frame.
+    pub point: Vec3,
+    /// The number of the payload in it.
+    pub occupant: Slot,
+}
+
+impl Rack {
+    pub fn read(builder: &mut Builder, item: &Node, payloads: &mut Vec<PartId>) -> Result<Self> {
+        let seat = Seat::read(builder, item, payloads)?;
+        let mut places = Vec::new();
+        for node in item.need("places")?.list()? {
+            let [name, point] = builder.tuple(node)?;
+            let name = name.text()?.replace(|c: char| !c.is_alphanumeric(), "_");
+            places.push(Place {
+                point: (seat.body_from_part).transform_point(read_point(builder.scene, point)?),
+                occupant: builder.signal(item, &name, Dim::NONE)?,
+            });
+        }
+        Ok(Self {
+            seat,
+            places,
+            look_at: builder.live_or(item, "look_at", Dim::NONE, 1.0),
+            seen: builder.signal(item, "seen", Dim::NONE)?,
+            put_at: builder.live_or(item, "put_at", Dim::NONE, 1.0),
+        })
+    }
+
+    /// The place that a hand is to fill.
+    pub fn place_to_fill(&self, values: &Values) -> Option<usize> {
+        numbered(&self.places, values[self.put_at])
+    }
+
+    /// The place that a payload's origin is in, give or take `play` more than the reach.
+    pub fn place_of(&self, tree: &Tree, payload: BodyId, play: f64) -> Option<usize> {
+        let origin =
+            tree.poses[self.seat.body].inverse_transform_point(tree.poses[payload].translation);
+        let reach = (self.seat.reach + play).powi(2);
+        (self.places.iter()).position(|place| place.point.distance_squared(origin) <= reach)
+    }
+
+    /// Bears a payload that a gripper lowers onto a place, against gravity.
+    pub fn support(&self, step: &mut Step, payload: BodyId) {
+        let origin = step.tree.poses[payload].translation;
+        let up = -step.model.settings.gravity.normalize_or_zero();
+        let descent = -step.tree.twist(payload).at(origin).dot(up) * step.duration;
+        if let Some(place) = self.place_of(step.tree, payload, descent.max(0.0)) {
+            let point = step.tree.poses[self.seat.body].transform_point(self.places[place].point);
+            let law = Law::floor((origin - point).dot(up), self.seat.stiffness);
+            step.add_between([payload, self.seat.body], Spatial::force(up, origin), law);
+        }
+    }
+
+    pub fn publish_seen(&self, values: &mut Values) {
+        let place = numbered(&self.places, values[self.look_at]);
+        values[self.seen] = place.map_or(0.0, |place| values[self.places[place].occupant]);
+    }
+}

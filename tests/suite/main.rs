@@ -4,6 +4,7 @@ mod command_line;
 mod insert_clamp;
 mod lessons;
 mod pictures;
+mod press_anvil;
 mod reference;
 mod reports;
 mod screws;

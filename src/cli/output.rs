@@ -63,7 +63,7 @@ pub fn say_table(
 pub fn quantity(value: Option<f64>, unit: &str) -> String {
     match (value, unit) {
         (None, _) => "-".to_owned(),
-        (Some(value), "-" | "") => significant(value, 4),
+        (Some(value), "-" | "1" | "") => significant(value, 4),
         (Some(value), unit) => format!("{} {unit}", significant(value, 4)),
     }
 }

@@ -26,7 +26,11 @@ fn raised(summary: &Summary, source: &str) -> bool {
 #[test]
 fn the_spectrum_runs_without_an_event_and_halving_the_step_changes_little() {
     let coarse = run(&[], "load-spectrum");
-    assert!(coarse.passed && coarse.events.is_empty(), "{:?}", coarse.events);
+    assert!(
+        coarse.passed && coarse.events.is_empty(),
+        "{:?}",
+        coarse.events
+    );
     for weakness in ["input_front_life", "backlash_angle", "input_torque"] {
         assert_eq!(coarse.results[weakness].status, Status::Warn);
     }
@@ -44,8 +48,16 @@ fn the_spectrum_runs_without_an_event_and_halving_the_step_changes_little() {
 #[test]
 fn on_the_brake_every_load_of_the_train_is_that_of_the_design_case() {
     for set in [
-        [("input_torque", "350 N*m"), ("idlers", "5"), ("helix", "21 deg")],
-        [("input_torque", "200 N*m"), ("idlers", "7"), ("helix", "10 deg")],
+        [
+            ("input_torque", "350 N*m"),
+            ("idlers", "5"),
+            ("helix", "21 deg"),
+        ],
+        [
+            ("input_torque", "200 N*m"),
+            ("idlers", "7"),
+            ("helix", "10 deg"),
+        ],
     ] {
         let design = Twin::load("milling-head", &set).unwrap().check();
         let braked = run(&set, "design-case");
@@ -82,14 +94,21 @@ fn too_much_input_torque_fails_the_input_spline() {
         let twin = Twin::load("milling-head", &[("input_torque", torque)]).unwrap();
         twin.check().results["input_spline_pressure"].status
     };
-    assert_eq!([status("440 N*m"), status("442 N*m")], [Status::Ok, Status::Fail]);
+    assert_eq!(
+        [status("440 N*m"), status("442 N*m")],
+        [Status::Ok, Status::Fail]
+    );
 }
 
 #[test]
 fn the_hirth_teeth_centre_the_head_unless_they_stand_tip_to_tip() {
     let near_a_gap = run(&[("index_angle", "19.3 deg")], "index-c");
     assert!(near_a_gap.passed);
-    assert_near(near_a_gap.signals["c_axis.angle"].last, 20_f64.to_radians(), 1e-5);
+    assert_near(
+        near_a_gap.signals["c_axis.angle"].last,
+        20_f64.to_radians(),
+        1e-5,
+    );
     let between_gaps = run(&[("index_angle", "21.25 deg")], "index-c");
     assert!(!between_gaps.passed && between_gaps.signals["hirth.position"].last > 3.9e-3);
 }
@@ -98,7 +117,10 @@ fn the_hirth_teeth_centre_the_head_unless_they_stand_tip_to_tip() {
 fn a_crash_stalls_the_axis_and_overloads_the_train() {
     for fault in ["crash", "clamp-in-path"] {
         let summary = with_fault(fault);
-        assert!(!summary.passed && has_event(&summary, "collision"), "{fault}");
+        assert!(
+            !summary.passed && has_event(&summary, "collision"),
+            "{fault}"
+        );
         assert!(raised(&summary, "stalled"), "{fault}");
         assert_eq!(summary.results["g4_root_stress"].status, Status::Fail);
     }
@@ -117,7 +139,11 @@ fn faults_that_stop_the_machine_raise_their_own_events() {
         ("hose-overtwisted", "hoses_torn"),
     ] {
         let summary = with_fault(fault);
-        assert!(!summary.passed && raised(&summary, source), "{fault}: {:?}", summary.events);
+        assert!(
+            !summary.passed && raised(&summary, source),
+            "{fault}: {:?}",
+            summary.events
+        );
     }
 }
 
@@ -126,10 +152,18 @@ fn faults_of_the_tool_and_the_grease_show_in_the_torque() {
     let sound = run(&[], "cut");
     let ratio = |fault, id| result(&with_fault(fault), id) / result(&sound, id);
     assert_near(ratio("worn-tool", "n2_mean_torque"), 1.5, 0.01);
-    assert_near(ratio("broken-insert", "n2_peak_torque"), 2_f64.powf(0.72), 0.03);
+    assert_near(
+        ratio("broken-insert", "n2_peak_torque"),
+        2_f64.powf(0.72),
+        0.03,
+    );
     assert!(ratio("dry-gears", "n2_mean_input") > 1.8);
     let dry = with_fault("coolant-lost");
-    assert_near(result(&dry, "n7_peak_torque"), 2.0 * result(&dry, "n7_torque"), 0.01);
+    assert_near(
+        result(&dry, "n7_peak_torque"),
+        2.0 * result(&dry, "n7_torque"),
+        0.01,
+    );
 }
 
 #[test]

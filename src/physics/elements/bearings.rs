@@ -92,21 +92,26 @@ impl Element for Bearings {
             pose.transform_point(self.origin),
             pose.rotation * self.direction,
         );
-        // The loads that act before a place on the axis.
-        let (loads, contacts) = (&*solved.loads, solved.contacts);
+        // This shaft's loads are gathered once, at the end of the shared list, to save allocating.
+        let shared = solved.loads.len();
+        let is_own = |load: &BodyLoad| tree.hangs_on(model, load.body, self.body);
+        for index in 0..shared {
+            let load = Some(solved.loads[index]).filter(is_own);
+            solved.loads.extend(load);
+        }
+        for contact in solved.contacts.iter().filter(|c| c.normal_force > 0.0) {
+            let bodies = contact.parts.map(|part| model.parts[part].body);
+            let both = BodyLoad::between(bodies, contact.point, contact.force());
+            solved.loads.extend(both.into_iter().filter(is_own));
+        }
+        let own = &solved.loads[shared..];
         let applied_before = |place: f64| {
             let mut sum = Resultant::default();
-            let mut add = |load: &BodyLoad| {
+            for load in own {
                 let lever = load.point - origin;
-                if lever.dot(axis) < place && tree.hangs_on(model, load.body, self.body) {
+                if lever.dot(axis) < place {
                     sum.add(lever, load.force);
                 }
-            };
-            loads.iter().for_each(&mut add);
-            for contact in contacts.iter().filter(|point| point.normal_force > 0.0) {
-                let bodies = contact.parts.map(|part| model.parts[part].body);
-                let both = BodyLoad::between(bodies, contact.point, contact.force());
-                both.iter().for_each(&mut add);
             }
             sum
         };
@@ -131,5 +136,6 @@ impl Element for Bearings {
             solved.values[section.moment] = moment.cross(axis).length();
             solved.values[section.axial] = -sum.force.dot(axis);
         }
+        solved.loads.truncate(shared);
     }
 }

@@ -3,6 +3,7 @@
 mod command_line;
 mod insert_clamp;
 mod lessons;
+mod milling_head;
 mod pictures;
 mod press_anvil;
 mod reference;

@@ -23,6 +23,8 @@ CYCLE_MS = 10
 SYSTEM_ADDRESS = 9000
 LOCK_STEP_BIT = 0b100
 LEAST_PULL_N = 15_000
+# The open cage stops the tool about 7 mm short of its seat; clamping pulls it home.
+STUD_IN_CAGE_MM = 9
 
 
 class Coil(IntEnum):
@@ -126,7 +128,7 @@ def change_tool(plc: Plc) -> None:
     plc.step(
         "insert the next one",
         {Coil.TAKE_OUT: False, Coil.PUSH_HOME: True},
-        lambda i: i.tool_mm < 2,
+        lambda i: i.tool_mm < STUD_IN_CAGE_MM,
         dwell_s=0.1,
     )
     # The sensor alone is also on with no tool, or with a wrong stud.

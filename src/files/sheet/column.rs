@@ -60,12 +60,29 @@ impl Column {
         unit.map_err(|error| error.or_at(&self.span))
     }
 
+    /// The unit of a header that is all in capitals, such as `[MM]` or `[KN]`. Nobody logs
+    /// megametres or millipascals.
+    fn shouted_unit(&self) -> Option<Unit> {
+        const MIXED_CASE: [&str; 8] = ["kN", "daN", "Pa", "kPa", "MPa", "Nm", "kW", "Hz"];
+        let written = self
+            .unit
+            .as_deref()
+            .filter(|unit| *unit == unit.to_uppercase())?;
+        let mixed = MIXED_CASE
+            .iter()
+            .find(|unit| unit.eq_ignore_ascii_case(written));
+        Unit::parse(mixed.unwrap_or(&&*written.to_lowercase())).ok()
+    }
+
     /// The unit of a column known to hold `dim`. That knowledge makes it safe to read the
     /// end of a name like `time_ms` as a unit.
     pub fn unit_for(&self, dim: Dim) -> Result<Option<Unit>> {
         let suits =
             |unit: &Unit| unit.dim().fits(dim) && unit.dim().is_angular() == dim.is_angular();
-        match self.unit()? {
+        let stated = self
+            .unit()
+            .or_else(|error| self.shouted_unit().filter(suits).map(Some).ok_or(error));
+        match stated? {
             Some(unit) if suits(&unit) => Ok(Some(unit)),
             Some(unit) => {
                 let (name, wanted) = (&self.name, dim.describe());

@@ -19,8 +19,9 @@ use crate::sim::Machine;
 const SCAN_POINTS: u32 = 6;
 /// The step of the differences, as a share of a parameter's value.
 const PROBE: f64 = 0.02;
-/// Each pass lines up anew, and weighs each channel by the scatter that the pass before left in it.
-const PASSES: usize = 3;
+/// Each pass scans for a deeper minimum, lines up anew, and weighs each channel by the scatter
+/// that the pass before left in it. They end when the scan of one finds nothing.
+const MOST_PASSES: usize = 5;
 /// No channel is trusted to better than this share of its range.
 const LEAST_NOISE: f64 = 1e-3;
 const MOST_SAMPLES: usize = 20_000;
@@ -46,16 +47,17 @@ pub fn fit(
         parameters: fittable(&experiment.machine, names)?,
         scales: first.scales(experiment.log),
     };
-    let mut values = fit.scan();
-    let mut run = fit.run(&values, None)?;
+    let mut values: Vec<f64> = fit.parameters.iter().map(|p| p.value).collect();
     let mut pass = 0;
     loop {
-        let solution = fit.refine(&values, &run, pass > 0)?;
+        let start = fit.scan(&values);
+        let is_settled = pass > 0 && start == values;
+        let solution = fit.refine(&start, is_settled)?;
         let (&offset, found) = (solution.values.split_last()).unwrap_or((&0.0, &[]));
-        (values, run, pass) = (found.to_vec(), fit.run(found, None)?, pass + 1);
-        if pass == PASSES {
+        (values, pass) = (found.to_vec(), pass + 1);
+        if is_settled || pass == MOST_PASSES {
             let described = (0..values.len()).map(|index| fit.describe(&solution, index));
-            return Ok((run, offset, described.collect()));
+            return Ok((fit.run(&values, None)?, offset, described.collect()));
         }
     }
 }
@@ -106,13 +108,13 @@ impl Fit<'_> {
     }
 
     /// Moves each parameter in turn to the best of a few values across its range.
-    fn scan(&self) -> Vec<f64> {
+    fn scan(&self, from: &[f64]) -> Vec<f64> {
         let misfit = |values: &[f64]| {
             let run = self.run(values, None).ok()?;
             let aligner = Aligner::new(self.experiment.log, &run, &self.scales);
             Some(aligner.misfit(self.experiment.offset(&run, &self.scales)))
         };
-        let mut best: Vec<f64> = self.parameters.iter().map(|p| p.value).collect();
+        let mut best = from.to_vec();
         for (index, parameter) in self.parameters.iter().enumerate() {
             let start = parameter.value;
             let (low, high) = parameter.range.unwrap_or((start / 4.0, 2.0 * start));
@@ -123,17 +125,22 @@ impl Fit<'_> {
                 values[index] = unknown(parameter, start).nearest(value);
                 values
             };
-            let trials: Vec<_> = std::iter::once(start).chain(across).map(with).collect();
+            let trials: Vec<_> = [best[index], start]
+                .into_iter()
+                .chain(across)
+                .map(with)
+                .collect();
             let misfits: Vec<_> = trials.par_iter().map(|values| misfit(values)).collect();
-            // Only a clear gain is worth leaving the scene's own value for.
+            // Only a clear gain is worth a jump.
             let cost = |i: usize| misfits[i].unwrap_or(f64::MAX) * if i == 0 { 0.9 } else { 1.0 };
             best.clone_from(&trials[least(0..trials.len(), cost).unwrap_or(0)]);
         }
         best
     }
 
-    /// Least squares from `values`, with which `run` was made. The offset is the last unknown.
-    fn refine(&self, values: &[f64], run: &Run, is_noise_known: bool) -> Result<Solution> {
+    /// Least squares from `values`. The offset is the last unknown.
+    fn refine(&self, values: &[f64], is_noise_known: bool) -> Result<Solution> {
+        let run = &self.run(values, None)?;
         let (log, offset) = (
             self.experiment.log,
             self.experiment.offset(run, &self.scales),
@@ -191,6 +198,8 @@ impl Fit<'_> {
         let mut doubts = Vec::new();
         if deviation(index) > (high - low).min(f64::MAX) / 4.0 {
             doubts.push("the log does not determine it".to_owned());
+        } else if solution.is_loose[index] {
+            doubts.push("values well beyond this error fit as well".to_owned());
         } else if value == low || value == high {
             doubts.push("at the end of its range".to_owned());
         }

@@ -10,6 +10,8 @@ const DAMPINGS: [f64; 5] = [1e-4, 1e-2, 0.3, 3.0, 30.0];
 const LEAST_GAIN: f64 = 1e-4;
 /// Keeps the normal equations regular where two unknowns do the very same.
 const RIDGE: f64 = 1e-10;
+/// Standard errors to each side at which the sum of squares is held against its parabola.
+const CHECKED_ERRORS: f64 = 4.0;
 
 pub struct Unknown {
     pub range: (f64, f64),
@@ -23,6 +25,8 @@ pub struct Solution {
     pub values: Vec<f64>,
     /// Of the unknowns, from the scatter that is left. Infinite for one that has no effect.
     pub covariance: DMatrix<f64>,
+    /// For each unknown, whether the sum of squares rises far more slowly than that would have it.
+    pub is_loose: Vec<bool>,
     pub has_converged: bool,
 }
 
@@ -56,8 +60,26 @@ pub fn solve(unknowns: &[Unknown], start: &[f64], residuals: Residuals) -> Optio
             break;
         }
     }
+    let variance = variance(&left, unknowns.len());
+    let covariance = covariance(&jacobian, variance);
+    let is_loose = |index: usize| {
+        let (own, along) = (covariance[(index, index)], covariance.column(index));
+        let reach = (CHECKED_ERRORS * own.sqrt()).max(unknowns[index].probe);
+        let is_flat = |reach: f64| {
+            // The other unknowns go along as they do in the valley.
+            let moved = |i: usize| values[i] + reach * along[i] / own;
+            let trial: Vec<_> = (0..values.len())
+                .map(|i| unknowns[i].nearest(moved(i)))
+                .collect();
+            let expected = variance * (trial[index] - values[index]).powi(2) / own;
+            let rise = |there: DVector<f64>| there.norm_squared() - left.norm_squared();
+            expected > variance && residuals(&trial).is_some_and(|r| rise(r) < expected / 10.0)
+        };
+        own.is_normal() && (is_flat(-reach) || is_flat(reach))
+    };
     Some(Solution {
-        covariance: covariance(&jacobian, &left),
+        is_loose: (0..values.len()).map(is_loose).collect(),
+        covariance,
         values,
         has_converged,
     })
@@ -123,9 +145,18 @@ fn step(
     }
 }
 
-fn covariance(jacobian: &DMatrix<f64>, left: &DVector<f64>) -> DMatrix<f64> {
+/// Of one residual. Neighbours that err alike, as where the model is off, tell less than
+/// independent ones: with a correlation of ρ, by the factor (1 + ρ) / (1 − ρ).
+fn variance(left: &DVector<f64>, unknowns: usize) -> f64 {
+    let (squares, count) = (left.norm_squared(), left.len() as f64);
+    let products: f64 = left.as_slice().array_windows().map(|[a, b]| a * b).sum();
+    let correlation = (products / squares).max(0.0);
+    let alike = ((1.0 + correlation) / (1.0 - correlation)).min(count);
+    alike * squares / (count - unknowns as f64).max(1.0)
+}
+
+fn covariance(jacobian: &DMatrix<f64>, variance: f64) -> DMatrix<f64> {
     let count = jacobian.ncols();
-    let variance = left.norm_squared() / left.len().saturating_sub(count).max(1) as f64;
     let inverse = damped_inverse(jacobian, RIDGE).unwrap_or_else(|| DMatrix::zeros(count, count));
     inverse.map_with_location(|row, column, entry| match entry {
         0.0 if row == column => f64::INFINITY,
@@ -162,6 +193,15 @@ mod tests {
         // s² / n, with s² = 4 · 0.1² / (4 − 3).
         assert!((found.covariance[(0, 0)] - 0.01).abs() < 1e-6);
         assert!(found.covariance[(2, 2)].is_infinite() && found.has_converged);
+    }
+
+    #[test]
+    fn a_minimum_at_the_foot_of_a_plateau_is_loose() {
+        let saturating = |x: &[f64]| line(&[1.0, x[0].min(2.0)]);
+        let unknowns = [unknown(-9.0, 9.0)];
+        assert!(solve(&unknowns, &[0.0], &saturating).unwrap().is_loose[0]);
+        let straight = |x: &[f64]| line(&[1.0, x[0]]);
+        assert!(!solve(&unknowns, &[0.0], &straight).unwrap().is_loose[0]);
     }
 
     #[test]

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::series::Series;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Span};
 use crate::expr::Expr;
 use crate::files::Sheet;
 use crate::model::Read;
@@ -81,11 +81,10 @@ impl Log {
             let dim = compile(machine, &signal)?.dim();
             let column = &sheet.columns[choice.index];
             let values = choice.values(&sheet, dim).map_err(|error| {
-                let (name, unit) = (&column.name, Unit::customary(dim));
-                error.with_note(format!(
-                    "--map \"{name} [{unit}]={}\" sets this column's unit; --ignore leaves it out",
-                    signal.source_text()
-                ))
+                let (name, unit, signal) =
+                    (&column.name, Unit::customary(dim), signal.source_text());
+                let option = format!("--map \"{name} [{unit}]={signal}\"");
+                with_unit_option(error, &column.span, &option)
             })?;
             let sample = |&(row, time): &(usize, f64)| Some((time - start, values[row]?));
             let samples = Series(rows.iter().filter_map(sample).collect());
@@ -148,6 +147,14 @@ impl Choice {
     }
 }
 
+/// A fault in a column's heading is one of its unit, which an option can replace.
+fn with_unit_option(error: Error, heading: &Span, option: &str) -> Error {
+    match error.span().is_some_and(|at| at.line() == heading.line()) {
+        true => error.with_note(format!("or state the unit with an option: {option}")),
+        false => error,
+    }
+}
+
 fn column_error(sheet: &Sheet, index: usize, fault: &str) -> Error {
     let column = &sheet.columns[index];
     let message = format!("the column `{}` {fault}", column.name);
@@ -186,8 +193,12 @@ fn rows_in_order(sheet: &Sheet, time: &Choice) -> Result<Vec<(usize, f64)>> {
     let times = match time.unit {
         Some(_) => time.values(sheet, Dim::TIME)?,
         None => sheet.seconds(time.index).map_err(|error| {
-            let name = &sheet.columns[time.index].name;
-            error.with_note(format!("--time \"{name} [s]\" sets this column's unit"))
+            let column = &sheet.columns[time.index];
+            with_unit_option(
+                error,
+                &column.span,
+                &format!("--time \"{} [s]\"", column.name),
+            )
         })?,
     };
     let timed = times.into_iter().enumerate();

@@ -4,24 +4,29 @@ use super::Notes;
 use super::robot::Mimic;
 use super::tree::{Axis, Branch};
 use super::write::{Item, number, quoted};
+use crate::units::significant;
 
 /// For a joint with no effort limit: this acceleration (m/s²) times the robot's mass, on an arm of 1 m.
 const ASSUMED_EFFORT: f64 = 100.0;
-/// How far the sequence moves a joint at most: in m for a slide, in rad for a turn.
-const LONGEST_MOVES: [f64; 2] = [0.1, std::f64::consts::FRAC_PI_6];
+/// An effort limit below this many times the standing load is raised to twice that load.
+const LEAST_RESERVE: f64 = 1.1;
 /// In N/m or N·m/rad.
 const COUPLING_STIFFNESS: [f64; 2] = [1e7, 1e5];
 const MOST_CURVES: usize = 8;
 
-fn driven<'a>(tree: &'a [Branch]) -> impl Iterator<Item = (&'a Branch<'a>, &'a Axis<'a>)> {
-    let axes = tree.iter().filter_map(|b| Some((b, b.axis.as_ref()?)));
+fn driven<'a>(tree: &'a [Branch]) -> impl Iterator<Item = (usize, &'a Axis<'a>)> {
+    let axes = (tree.iter().enumerate()).filter_map(|(place, b)| Some((place, b.axis.as_ref()?)));
     axes.filter(|(_, axis)| axis.leader.is_none())
 }
 
-pub fn drives(tree: &[Branch], notes: &mut Notes) -> String {
+/// `loads` is the standing load on each link's joint.
+pub fn drives(tree: &[Branch], loads: &[f64], notes: &mut Notes) -> String {
     let inertials = tree.iter().filter_map(|b| b.link.inertial.as_ref());
     let mass: f64 = inertials.map(|inertial| inertial.mass).sum();
-    let servos = driven(tree).map(|(branch, axis)| servo(branch, axis, mass.max(1.0), notes));
+    let servos = driven(tree).map(|(place, axis)| {
+        let effort = effort_limit(axis, loads[place], mass.max(1.0), notes);
+        servo(&tree[place], axis, effort)
+    });
     let couplings = tree.iter().filter_map(|branch| {
         let axis = branch.axis.as_ref()?;
         let (leader, mimic) = axis.leader?;
@@ -30,7 +35,25 @@ pub fn drives(tree: &[Branch], notes: &mut Notes) -> String {
     servos.chain(couplings).map(|item| item.lines()).collect()
 }
 
-fn servo(branch: &Branch, axis: &Axis, robot_mass: f64, notes: &mut Notes) -> Item {
+/// URDF cannot describe a counterbalance spring, so some robots' limits do not hold their own arms.
+fn effort_limit(axis: &Axis, load: f64, robot_mass: f64, notes: &mut Notes) -> f64 {
+    let (name, stated) = (&axis.joint.name, axis.joint.effort);
+    if stated <= 0.0 {
+        notes.add("No effort limit, so a generous one is assumed", name);
+        return (ASSUMED_EFFORT * robot_mass).max(2.0 * load).ceil();
+    }
+    if stated >= LEAST_RESERVE * load {
+        return stated;
+    }
+    let raised = significant(2.0 * load, 2);
+    notes.add(
+        "The effort limit is too low for gravity and friction, and was raised",
+        &format!("{name} ({} to {raised})", number(stated)),
+    );
+    raised.parse().unwrap_or(2.0 * load)
+}
+
+fn servo(branch: &Branch, axis: &Axis, effort: f64) -> Item {
     let (cap, window, speed_unit) = match axis.slides {
         true => ("slide_speed", "0.1 mm", "m/s"),
         false => ("turn_speed", "0.1 deg", "rad/s"),
@@ -39,14 +62,6 @@ fn servo(branch: &Branch, axis: &Axis, robot_mass: f64, notes: &mut Notes) -> It
         most if most > 0.0 => format!("min({} {speed_unit}, {cap})", number(most)),
         _ => cap.to_owned(),
     };
-    let mut effort = axis.joint.effort;
-    if effort <= 0.0 {
-        notes.add(
-            "No effort limit, so a generous one is assumed",
-            &axis.joint.name,
-        );
-        effort = (ASSUMED_EFFORT * robot_mass).ceil();
-    }
     Item::new("JoggedServo")
         .with("joint", quoted(&axis.name))
         .with("part", quoted(&branch.name))
@@ -83,7 +98,7 @@ pub fn exercise(tree: &[Branch]) -> String {
         "    Sequence(name: \"exercise\", about: \"Move every joint out and back\", steps: Parallel(branches: [\n",
     );
     for (_, axis) in driven(tree) {
-        let [out, home] = [excursion(axis), axis.start].map(|to| axis.position(to));
+        let [out, home] = [axis.out, axis.start].map(|to| axis.position(to));
         text += &format!("        [OutAndBack(\"{}\", {out}, {home})],\n", axis.name);
     }
     text += "    ])),\n";
@@ -103,14 +118,4 @@ pub fn exercise(tree: &[Branch]) -> String {
         }
     }
     text
-}
-
-/// Half-way to the farther limit, or less.
-fn excursion(axis: &Axis) -> f64 {
-    let longest = LONGEST_MOVES[usize::from(!axis.slides)];
-    let room = axis.range.map_or(f64::INFINITY, |(low, high)| {
-        let (down, up) = (low - axis.start, high - axis.start);
-        if up >= -down { up } else { down }
-    });
-    axis.start + (room / 2.0).clamp(-longest, longest)
 }

@@ -7,7 +7,7 @@ use std::path::{Component, Path, PathBuf};
 use super::write::Namer;
 use crate::error::{Error, Result};
 use crate::files;
-use crate::geometry::{Mat3, MeshFormat};
+use crate::geometry::{Bounds, Mat3, MeshFormat};
 
 /// Why a mesh cannot be used.
 #[derive(Clone)]
@@ -18,12 +18,20 @@ pub enum Lack {
     Damaged(String),
 }
 
+#[derive(Clone)]
+pub struct Found {
+    /// The path that the copy has in the scene.
+    pub path: String,
+    /// In the file's own numbers.
+    pub bounds: Bounds,
+}
+
 pub struct Meshes<'a> {
     /// The folder of the robot's file.
     home: PathBuf,
     packages: &'a [(String, PathBuf)],
-    /// Each file's path in the scene, by its path on disk.
-    known: HashMap<PathBuf, std::result::Result<String, Lack>>,
+    /// By path on disk.
+    known: HashMap<PathBuf, std::result::Result<Found, Lack>>,
     /// For each path in the scene, the files to write if a part uses it.
     copies: HashMap<String, Vec<(PathBuf, Vec<u8>)>>,
     namer: Namer,
@@ -41,8 +49,7 @@ impl<'a> Meshes<'a> {
         }
     }
 
-    /// The path that a sound mesh file will have in the scene.
-    pub fn fetch(&mut self, uri: &str) -> std::result::Result<String, Lack> {
+    pub fn fetch(&mut self, uri: &str) -> std::result::Result<Found, Lack> {
         let uri = uri.trim().replace('\\', "/");
         let extension = uri.rsplit('.').next().unwrap_or_default().to_lowercase();
         let format = MeshFormat::of(&uri).map_err(|_| Lack::Format(extension.clone()))?;
@@ -83,7 +90,7 @@ impl<'a> Meshes<'a> {
         roots.iter().map(|root| root.join(within)).collect()
     }
 
-    fn copy(&mut self, path: &Path, format: MeshFormat, extension: &str) -> Result<String> {
+    fn copy(&mut self, path: &Path, format: MeshFormat, extension: &str) -> Result<Found> {
         let bytes = files::read_bytes(path)?;
         let companions = RefCell::new(Vec::new());
         let companion = |name: &str| {
@@ -95,7 +102,7 @@ impl<'a> Meshes<'a> {
             (companions.borrow_mut()).push((name.to_owned(), bytes.clone()));
             Ok(bytes.into())
         };
-        format.read(&bytes, Mat3::IDENTITY, &companion)?;
+        let bounds = format.read(&bytes, Mat3::IDENTITY, &companion)?.bounds();
         let stem = (self.namer).name(&path.file_stem().unwrap_or_default().to_string_lossy());
         let companions = companions.into_inner();
         let folder = match companions.is_empty() {
@@ -107,6 +114,9 @@ impl<'a> Meshes<'a> {
         let all = all.map(|(name, bytes)| (Path::new(&folder).join(name), bytes));
         let in_scene = format!("{folder}/{name}");
         self.copies.insert(in_scene.clone(), all.collect());
-        Ok(in_scene)
+        Ok(Found {
+            path: in_scene,
+            bounds,
+        })
     }
 }

@@ -4,6 +4,7 @@ mod drives;
 mod meshes;
 mod parts;
 mod robot;
+mod statics;
 #[cfg(test)]
 mod tests;
 mod tree;
@@ -16,11 +17,13 @@ use indexmap::{IndexMap, IndexSet};
 
 use crate::error::{Result, Span};
 use crate::files;
+use crate::geometry::Bounds;
 use crate::scene::ROOT_FILE;
 use meshes::Meshes;
 use parts::PartWriter;
 use robot::Robot;
-use write::{Namer, one_line, quoted};
+use statics::Postures;
+use write::{Item, Namer, one_line, point, quoted};
 
 const SERVO: &str = include_str!("../../../assets/robot_servo.ron");
 /// Columns after which a note's names go on in the next line.
@@ -72,7 +75,9 @@ pub fn import(path: &Path, packages: &[(String, PathBuf)]) -> Result<Import> {
 fn convert(robot: &Robot, path: &Path, packages: &[(String, PathBuf)]) -> Result<Import> {
     let (mut files, mut notes, mut namer) = (Files::new(), Notes::default(), Namer::avoiding(&[]));
     let tree = tree::grow(robot, &mut namer, &mut notes)?;
+    let (postures, mut bounds) = (Postures::of(&tree), Vec::new());
     let parts = PartWriter {
+        bounds: &mut bounds,
         tree: &tree,
         meshes: Meshes::new(path, packages),
         namer,
@@ -80,14 +85,17 @@ fn convert(robot: &Robot, path: &Path, packages: &[(String, PathBuf)]) -> Result
         files: &mut files,
     }
     .write();
-    let drives = drives::drives(&tree, &mut notes);
+    let drives = drives::drives(&tree, &postures.efforts(&tree), &mut notes);
     for tag in &robot.skipped {
         notes.add("Elements that are not read", &format!("<{tag}>"));
     }
     let list = |comment: &str, items: String| format!("// {comment}\n[\n{items}]\n");
     let source = path.file_name().unwrap_or_default().to_string_lossy();
     let texts = [
-        (ROOT_FILE, root_file(&robot.name, &source, &notes)),
+        (
+            ROOT_FILE,
+            root_file(&robot.name, &source, &notes, postures.reach(&bounds)),
+        ),
         ("servo.ron", SERVO.to_owned()),
         (
             "links.ron",
@@ -117,7 +125,27 @@ fn convert(robot: &Robot, path: &Path, packages: &[(String, PathBuf)]) -> Result
     })
 }
 
-fn root_file(name: &str, source: &str, notes: &Notes) -> String {
+/// The views take in `reach`, which holds the robot all through its first sequence.
+fn root_file(name: &str, source: &str, notes: &Notes, reach: Bounds) -> String {
+    let reach = Some(reach).filter(Bounds::has_volume);
+    let view = |(name, from): (&str, &str)| {
+        let size = |reach: Bounds| format!("\"{:.0} mm\"", (900.0 * reach.size().length()).ceil());
+        let view = (Item::new("View")
+            .with("name", quoted(name))
+            .with("from", from.to_owned()))
+        .with(
+            "target",
+            reach.map(|reach| point((1e3 * reach.centre()).round() / 1e3)),
+        )
+        .with("size", reach.map(size));
+        format!("        {},\n", view.inline())
+    };
+    let views = [
+        ("overview", "(0.8, -1, 0.5)"),
+        ("front", "X"),
+        ("side", "\"-Y\""),
+    ];
+    let views = views.map(view).concat();
     let comments: String = notes.lines().iter().map(|l| format!("// {l}\n")).collect();
     let (title, about) = (quoted(name), quoted(&format!("Imported from {source}.")));
     format!(
@@ -130,10 +158,7 @@ fn root_file(name: &str, source: &str, notes: &Notes) -> String {
         Include("links.ron"),
         Include("drives.ron"),
         Include("exercise.ron"),
-        View(name: "overview", from: (1, -0.9, 0.5)),
-        View(name: "front", from: X),
-        View(name: "side", from: "-Y"),
-    ],
+{views}    ],
 )
 "#
     )

@@ -7,7 +7,7 @@ use super::robot::{Geometry, Inertial, Piece, Placement};
 use super::tree::{Axis, Branch};
 use super::write::{Item, Namer, direction, millimetres, number, point, quoted, rounded};
 use super::{Files, Notes};
-use crate::geometry::Vec3;
+use crate::geometry::{Bounds, Vec3};
 use crate::model::Color;
 use crate::picture::palette::hex;
 
@@ -26,10 +26,14 @@ pub struct PartWriter<'a> {
     pub namer: Namer,
     pub notes: &'a mut Notes,
     pub files: &'a mut Files,
+    /// Of each shape written, with its link's place in the tree.
+    pub bounds: &'a mut Vec<(usize, Bounds)>,
 }
 
 struct Look {
     shape: String,
+    /// In the link's frame.
+    bounds: Bounds,
     color: Option<Color>,
     /// The mesh file's path in the scene.
     mesh: Option<String>,
@@ -149,6 +153,8 @@ impl PartWriter<'_> {
                 self.notes.add(stand_in, &link.name);
             }
         }
+        self.bounds
+            .extend(looks.iter().map(|look| (place, look.bounds)));
         for path in looks.iter().filter_map(|look| look.mesh.as_ref()) {
             self.meshes.hand_over(path, self.files);
         }
@@ -164,28 +170,35 @@ impl PartWriter<'_> {
     }
 
     fn look(&mut self, piece: &Piece) -> Option<Look> {
-        let in_mm = |kind| Item::new(kind).with("unit", quoted("mm"));
         let (half, mut mesh) = (|length: f64| millimetres(length / 2.0), None);
-        let shape = match &piece.geometry {
-            Geometry::Box(size) => (in_mm("Box").with("x", half(size.x)))
-                .with("y", half(size.y))
-                .with("z", half(size.z)),
+        let centred = |corner: Vec3| [-corner, corner];
+        let (shape, corners) = match piece.geometry {
+            Geometry::Box(size) => {
+                let shape = in_mm("Box").with("x", half(size.x)).with("y", half(size.y));
+                (shape.with("z", half(size.z)), centred(size / 2.0))
+            }
             Geometry::Cylinder { radius, length } => {
-                (in_mm("Cylinder").with("radius", millimetres(*radius))).with("span", half(*length))
+                let corner = Vec3::new(radius, radius, length / 2.0);
+                (
+                    round("Cylinder", radius).with("span", half(length)),
+                    centred(corner),
+                )
             }
-            Geometry::Sphere(radius) => in_mm("Sphere").with("radius", millimetres(*radius)),
-            Geometry::Mesh { file, scale } => {
-                let path = self.meshes.fetch(file);
-                let path = path.map_err(|lack| self.note_lack(&lack, file)).ok()?;
-                mesh_shape(mesh.insert(path), *scale)
+            Geometry::Sphere(radius) => (round("Sphere", radius), centred(Vec3::splat(radius))),
+            Geometry::Mesh { ref file, scale } => {
+                let found = self.meshes.fetch(file);
+                let found = found.map_err(|lack| self.note_lack(&lack, file)).ok()?;
+                let corners = [found.bounds.min * scale, found.bounds.max * scale];
+                (mesh_shape(mesh.insert(found.path), scale), corners)
             }
-            Geometry::Unknown(tag) => {
+            Geometry::Unknown(ref tag) => {
                 self.notes.add("Unsupported geometry", &format!("<{tag}>"));
                 return None;
             }
         };
         Some(Look {
             shape: shape.placed(&piece.origin).inline(),
+            bounds: Bounds::around(corners).placed(&piece.origin.pose()),
             color: piece.color,
             mesh,
         })
@@ -216,9 +229,6 @@ impl PartWriter<'_> {
         let ends: Vec<_> = joints.map(|(_, joint)| joint.origin.xyz).collect();
         let longest = ends.iter().map(|end| end.length()).fold(0.0, f64::max);
         let radius = (longest / 15.0).clamp(0.005, 0.03);
-        let round = |kind, radius| {
-            (Item::new(kind).with("unit", quoted("mm"))).with("radius", millimetres(radius))
-        };
         let rods = ends.iter().filter(|end| end.length() > radius).map(|end| {
             round("Cylinder", radius)
                 .with("axis", direction(end.normalize()))
@@ -226,6 +236,7 @@ impl PartWriter<'_> {
         });
         let look = |shape: Item| Look {
             shape: shape.inline(),
+            bounds: Bounds::around([-Vec3::splat(2.0 * radius), Vec3::splat(2.0 * radius)]),
             color: None,
             mesh: None,
         };
@@ -233,6 +244,14 @@ impl PartWriter<'_> {
             .map(look)
             .collect()
     }
+}
+
+fn in_mm(kind: &'static str) -> Item {
+    Item::new(kind).with("unit", quoted("mm"))
+}
+
+fn round(kind: &'static str, radius: f64) -> Item {
+    in_mm(kind).with("radius", millimetres(radius))
 }
 
 /// Files use shapes of no size as placeholders.

@@ -57,6 +57,13 @@ fn links_stand_and_weigh_as_the_file_says() {
 }
 
 #[test]
+fn a_limit_too_low_for_the_arm_is_raised_to_twice_its_load() {
+    let weak = imported(&ARM.replace(r#"effort="40""#, r#"effort="5""#)).unwrap();
+    // The load is the 6.3 N·m of the level arm.
+    assert!(weak.notes.lines().concat().contains("shoulder (5 to 13)"));
+}
+
+#[test]
 fn a_jog_stops_at_the_limit_and_the_mimic_joint_follows() {
     let mut arm = standing_arm();
     operate(&mut arm, "grip.plus", 1.0);

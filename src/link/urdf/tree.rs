@@ -16,6 +16,8 @@ const JOINT_KINDS: [&str; 6] = [
     "floating",
     "planar",
 ];
+/// How far the first sequence moves a joint at most: in m for a slide, in rad for a turn.
+const LONGEST_MOVES: [f64; 2] = [0.1, std::f64::consts::FRAC_PI_6];
 /// Items of the servo file, whose signals a joint's must not clash with.
 const RESERVED: &[&str] = &["emergency_stop", "start_exercise", "released", "exercise"];
 
@@ -36,6 +38,8 @@ pub struct Axis<'a> {
     pub direction: Vec3,
     pub range: Option<(f64, f64)>,
     pub start: f64,
+    /// Where the first sequence takes it.
+    pub out: f64,
     /// The place in the tree of the joint that it mimics.
     pub leader: Option<(usize, &'a Mimic)>,
 }
@@ -132,16 +136,26 @@ fn axis<'a>(joint: &'a Joint, namer: &mut Namer, notes: &mut Notes) -> Result<Op
         notes.add("No travel between the limits, so no end stops", &joint.name);
     }
     let range = range.filter(|(low, high)| low < high);
+    let slides = kind == "prismatic";
+    let start = match range {
+        Some((low, high)) if low > 0.0 || high < 0.0 => low.midpoint(high),
+        _ => 0.0,
+    };
+    // Half-way to the farther limit, or less.
+    let room = match range {
+        Some((low, high)) if start - low > high - start => low - start,
+        Some((_, high)) => high - start,
+        None => f64::INFINITY,
+    };
+    let longest = LONGEST_MOVES[usize::from(!slides)];
     Ok(Some(Axis {
         name: namer.name(&joint.name),
-        slides: kind == "prismatic",
         direction: (joint.axis.try_normalize())
             .ok_or_else(|| Error::at(&joint.span, "this joint's axis has no length"))?,
-        start: match range {
-            Some((low, high)) if low > 0.0 || high < 0.0 => low.midpoint(high),
-            _ => 0.0,
-        },
+        out: start + (room / 2.0).clamp(-longest, longest),
         leader: None,
+        slides,
+        start,
         joint,
         range,
     }))
@@ -155,16 +169,18 @@ fn couple(tree: &mut [Branch], notes: &mut Notes) {
     });
     let mut waiting: Vec<_> = mimics.collect();
     // A leader may mimic another joint itself, and must be settled first.
-    while let Some((index, leader, start)) = (0..waiting.len()).find_map(|index| {
-        let (leader, axis) = tree.iter().enumerate().find_map(|(place, branch)| {
-            let axis = branch.axis.as_ref()?;
-            (axis.joint.name == waiting[index].2.leader).then_some((place, axis))
-        })?;
-        (axis.joint.mimic.is_none() || axis.leader.is_some()).then_some((index, leader, axis.start))
-    }) {
+    let settled_leader = |tree: &[Branch], mimic: &Mimic| {
+        let mut axes = (tree.iter().enumerate()).filter_map(|(at, b)| Some((at, b.axis.as_ref()?)));
+        let (place, axis) = axes.find(|(_, axis)| axis.joint.name == mimic.leader)?;
+        let is_settled = axis.joint.mimic.is_none() || axis.leader.is_some();
+        is_settled.then_some((place, [axis.start, axis.out]))
+    };
+    while let Some((index, (leader, positions))) = (waiting.iter().enumerate())
+        .find_map(|(index, (.., mimic))| Some((index, settled_leader(tree, mimic)?)))
+    {
         let (place, _, mimic) = waiting.remove(index);
         if let Some(axis) = &mut tree[place].axis {
-            axis.start = mimic.multiplier * start + mimic.offset;
+            [axis.start, axis.out] = positions.map(|at| mimic.multiplier * at + mimic.offset);
             (axis.leader, axis.range) = (Some((leader, mimic)), None);
         }
     }

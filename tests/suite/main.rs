@@ -1,6 +1,8 @@
 //! Tests of the program as a whole, in one binary so that it is linked once.
 
 mod command_line;
+mod compare;
+mod import;
 mod insert_clamp;
 mod lessons;
 mod milling_head;
@@ -9,6 +11,7 @@ mod press_anvil;
 mod reference;
 mod reports;
 mod screws;
+mod serve;
 mod spindle_clamp;
 mod studies;
 mod training;

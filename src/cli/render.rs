@@ -12,7 +12,9 @@ use crate::sim::{Simulation, Trace, parse_time};
 
 const PNG_SIZE: [usize; 2] = [1280, 720];
 const GIF_SIZE: [usize; 2] = [960, 540];
-const SIDES: std::ops::RangeInclusive<usize> = 16..=8192;
+const SHORTEST_SIDE: usize = 16;
+const LONGEST_PNG_SIDE: usize = 8192;
+const LONGEST_GIF_SIDE: usize = 2048;
 /// Seconds past the end of its run that a machine can still be shown.
 const LONGEST_WAIT: f64 = 60.0;
 /// In hundredths of a second: a frame, and the last one before the animation starts again.
@@ -58,8 +60,15 @@ pub struct Args {
 
 pub fn execute(args: &Args) -> Verdict {
     let is_gif = args.is_gif()?;
-    let usual_size = if is_gif { GIF_SIZE } else { PNG_SIZE };
-    let size = args.size.as_deref().map_or(Ok(usual_size), parse_size)?;
+    let (usual_size, longest) = if is_gif {
+        (GIF_SIZE, LONGEST_GIF_SIDE)
+    } else {
+        (PNG_SIZE, LONGEST_PNG_SIDE)
+    };
+    let size = args
+        .size
+        .as_deref()
+        .map_or(Ok(usual_size), |text| parse_size(text, longest))?;
     let at = args.at.as_deref().map(parse_time).transpose()?;
     let until = args.until.as_deref().map(parse_time).transpose()?;
     let plan = args.plan.plan()?;
@@ -134,16 +143,14 @@ impl Args {
     }
 }
 
-fn parse_size(text: &str) -> Result<[usize; 2]> {
-    let side = |text: &str| text.trim().parse().ok().filter(|side| SIDES.contains(side));
+fn parse_size(text: &str, longest: usize) -> Result<[usize; 2]> {
+    let is_allowed = |side: &usize| (SHORTEST_SIDE..=longest).contains(side);
+    let side = |text: &str| text.trim().parse().ok().filter(is_allowed);
     let sides = text.split_once(['x', 'X', '×']);
     (sides.and_then(|(width, height)| Some([side(width)?, side(height)?]))).ok_or_else(|| {
-        let help = format!(
-            "write it like 1280x720, each side from {} to {}",
-            SIDES.start(),
-            SIDES.end()
-        );
-        Error::new(format!("`{text}` is not a size in pixels")).with_help(help)
+        Error::new(format!("`{text}` is not a size in pixels")).with_help(format!(
+            "write it like 1280x720, each side from {SHORTEST_SIDE} to {longest}"
+        ))
     })
 }
 

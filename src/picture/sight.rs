@@ -1,34 +1,37 @@
 //! Whether a point of the machine can be seen from the camera.
 
-use super::{Piece, Place, Subject};
+use super::{Look, Place};
 use crate::geometry::Vec3;
+use crate::physics::Drawing;
 
-/// Whether a solid piece stands between the eye and the place, more than `slack` before it. A place
+/// Whether a solid part stands between the eye and the place, more than `slack` before it. A place
 /// is often inside its own part, which therefore hides it only from further than its tint reaches.
-pub fn is_covered(place: &Place, eye: Vec3, pieces: &[Piece], slack: f64) -> bool {
-    pieces
-        .iter()
-        .filter(|piece| !piece.is_see_through)
-        .any(|piece| {
-            let is_own = piece.subject == Subject::Part(place.part);
-            let short_by = if is_own {
-                slack.max(place.reach)
-            } else {
-                slack
-            };
-            let end = place.point + (eye - place.point).normalize_or_zero() * short_by;
-            let [from, to] =
-                [eye, end].map(|point| piece.world_from_mesh.inverse_transform_point(point));
-            let mut crossings = piece
-                .mesh
-                .facets()
-                .filter_map(|facet| crossing(facet, from, to));
-            crossings.any(|share| {
-                piece
-                    .section
-                    .is_none_or(|plane| plane.height_of(eye.lerp(end, share)) < 0.0)
-            })
-        })
+pub fn is_covered(place: &Place, eye: Vec3, drawing: &Drawing, look: &Look, slack: f64) -> bool {
+    let parts = drawing.model.parts.iter().enumerate();
+    let solid = parts.filter(|(id, _)| !look.hide.contains(id) && !look.see_through.contains(id));
+    let mut shapes = solid.filter_map(|(id, part)| Some((id, part.shape.as_ref()?)));
+    shapes.any(|(id, shape)| {
+        let short_by = if id == place.part {
+            slack.max(place.reach)
+        } else {
+            slack
+        };
+        let end = place.point + (eye - place.point).normalize_or_zero() * short_by;
+        let pose = drawing.frame(Some(id));
+        let [from, to] =
+            [eye, end].map(|point| pose.inverse_transform_point(point - look.shift(id)));
+        let mut crossings = shape
+            .mesh()
+            .facets()
+            .filter_map(|facet| crossing(facet, from, to));
+        meets_box(shape.bounds(), from, to)
+            && crossings.any(|share| !look.cuts_away(id, eye.lerp(end, share), 0.0))
+    })
+}
+
+fn meets_box((min, max): (Vec3, Vec3), from: Vec3, to: Vec3) -> bool {
+    let [a, b] = [min, max].map(|corner| (corner - from) / (to - from));
+    a.min(b).max_element().max(0.0) <= a.max(b).min_element().min(1.0)
 }
 
 /// How far along the line from `from` to `to` it passes through the triangle, after Möller and Trumbore.

@@ -83,7 +83,8 @@ fn a_place_is_covered_until_the_cover_is_cut_away_or_made_glass() {
         sight::is_covered(
             &places(&simulation, &look, false)[0],
             camera.eye,
-            &pieces(&simulation, &look),
+            &simulation.drawing(),
+            &look,
             1e-3,
         )
     });

@@ -6,10 +6,10 @@ use super::Shot;
 use super::callouts::{Callout, Callouts, Room};
 use crate::checks::{Check, Status};
 use crate::model::Color;
+use crate::picture::Place;
 use crate::picture::palette::{FAINT_INK, GRID, INK, PAPER, RULE, load_color, paint, status_color};
 use crate::picture::pen::{NORMAL, Pen, SMALL, steady_in};
 use crate::picture::sight::is_covered;
-use crate::picture::{Place, pieces};
 
 const LABEL: Vec2 = vec2(164.0, 40.0);
 /// A place this many points beyond the section plane still counts as on the cut face.
@@ -70,13 +70,13 @@ impl Labels {
         };
 
         // Looking through the meshes takes time, so only labelled places are told to be covered.
-        let pieces = pieces(shot.simulation, shot.look);
+        let drawing = shot.simulation.drawing();
         for mark in marks
             .iter_mut()
             .filter(|mark| mark.sight == Sight::Shown && label_of(mark).is_some())
         {
             let slack = UNDER_THE_SKIN * shot.pixel_size(mark.place.point);
-            if is_covered(mark.place, shot.camera.eye, &pieces, slack) {
+            if is_covered(mark.place, shot.camera.eye, &drawing, shot.look, slack) {
                 mark.sight = Sight::Covered;
             }
         }

@@ -79,6 +79,9 @@ fn say_machine(machine: &Machine) -> Result<()> {
         .map(|fault| vec![fault.name.clone(), fault.about.clone()]);
     say_table("Faults", &["name", "cause"], faults)?;
     super::train::say_lessons(&training::read_lessons(machine)?)?;
+    let views = machine.presentation.views.iter();
+    let views = views.map(|view| vec![view.name.clone(), view.about.clone()]);
+    say_table("Views (the first is the default)", &["name", "what"], views)?;
     let controls = controller
         .controls
         .iter()

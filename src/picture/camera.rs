@@ -6,8 +6,6 @@ use crate::geometry::{Vec2, Vec3};
 use crate::model::presentation::View;
 use crate::physics::Drawing;
 
-/// A long lens keeps parallel edges nearly parallel, as in a drawing. In radians.
-const FIELD_OF_VIEW: f64 = 0.3;
 /// Nothing nearer to the eye than this share of the target's distance is drawn.
 const NEAREST: f64 = 0.02;
 
@@ -26,10 +24,10 @@ impl Camera {
         let target = drawing.frame(view.follow).transform_point(view.target);
         let height = view.size.y.max(view.size.x / aspect);
         Self {
-            eye: target + view.from * height / (2.0 * (FIELD_OF_VIEW / 2.0).tan()),
+            eye: target + view.from * height / (2.0 * (View::FIELD_OF_VIEW / 2.0).tan()),
             target,
             up: view.up,
-            field_of_view: FIELD_OF_VIEW,
+            field_of_view: View::FIELD_OF_VIEW,
         }
     }
 

@@ -30,8 +30,10 @@ pub const KIND: Kind = Kind {
 
 /// From the front, a little to the right and above.
 const USUAL_DIRECTION: Vec3 = Vec3::new(0.55, -1.0, 0.5);
-/// Room round the parts that a view frames by itself, which perspective partly uses up.
-const MARGIN: f64 = 1.12;
+/// Room round the parts that a view frames by itself.
+const MARGIN: f64 = 1.06;
+/// Width over height of the widest picture that such a view allows for.
+const WIDEST: f64 = 2.0;
 const USUAL_CONTACT_ARROWS: usize = 2;
 
 /// What lies on the side that `normal` points to is cut away.
@@ -94,6 +96,9 @@ pub fn read_all(source: &impl Read, start: &[Pose], check_ids: &[&str]) -> Resul
 }
 
 impl View {
+    /// From top to bottom, in radians. A long lens keeps parallel edges nearly so, as in a drawing.
+    pub const FIELD_OF_VIEW: f64 = 0.3;
+
     fn plain(name: &str) -> Self {
         Self {
             name: name.to_owned(),
@@ -187,7 +192,8 @@ impl View {
                     .map(|corner| seen(pose.transform_point(corner))),
             )
         });
-        let bounds = Bounds::around(corners.flatten());
+        let corners: Vec<Vec3> = corners.flatten().collect();
+        let bounds = Bounds::around(corners.iter().copied());
         if !bounds.size().is_finite() {
             return;
         }
@@ -198,8 +204,11 @@ impl View {
             self.target = world_from_followed.inverse_transform_point(centre);
         }
         let target = seen(world_from_followed.transform_point(self.target));
-        let reach = (bounds.max - target).max(target - bounds.min);
-        self.size = 2.0 * MARGIN * reach.truncate();
+        // What is nearer than the target looks larger.
+        let spread = (Self::FIELD_OF_VIEW / 2.0).tan() * Vec2::new(WIDEST, 1.0);
+        let offsets = corners.iter().map(|&corner| corner - target);
+        let reach = offsets.map(|offset| offset.truncate().abs() + offset.z.max(0.0) * spread);
+        self.size = 2.0 * MARGIN * reach.fold(Vec2::ZERO, Vec2::max);
     }
 }
 

@@ -6,7 +6,7 @@ use epaint::emath::Align2;
 use epaint::text::{FontsView, LayoutJob};
 use epaint::{Color32, FontId, Galley, Pos2, Rect, Shape, Stroke, StrokeKind};
 
-use super::palette::{RULE, paint};
+use super::palette::{PAPER, RULE, paint};
 use crate::model::Color;
 use crate::units::{Dim, Unit};
 
@@ -84,17 +84,12 @@ impl<'a, 'f> Pen<'a, 'f> {
         ));
     }
 
-    /// A white card, through which the machine shows faintly.
     pub fn card(&mut self, rect: Rect) {
         self.outlined_card(rect, Stroke::new(1.0_f32, paint(RULE)));
     }
 
     pub fn outlined_card(&mut self, rect: Rect, stroke: Stroke) {
-        self.add(Shape::rect_filled(
-            rect,
-            4.0,
-            Color32::from_white_alpha(244),
-        ));
+        self.add(Shape::rect_filled(rect, 4.0, paint(PAPER)));
         self.add(Shape::rect_stroke(rect, 4.0, stroke, StrokeKind::Inside));
     }
 }

@@ -20,6 +20,9 @@ const MARKER_ROOM: f32 = 8.0;
 const NOISE: f64 = 5e-4;
 /// A place is not yet covered by a surface this many points before it.
 const UNDER_THE_SKIN: f64 = 12.0;
+/// Radii, in points.
+const LABELLED_MARKER: f32 = 4.5;
+const RING: f32 = 9.0;
 /// Larger safety factors say nothing more.
 const LARGEST_SAFETY: f64 = 99.0;
 /// Labels given to checks that have none of their own, for being past their limit.
@@ -82,28 +85,36 @@ impl Labels {
         }
         // The heaviest load ends up on top.
         marks.sort_by(|a, b| a.share().total_cmp(&b.share()));
-        for (mark, callout) in marks
+        let labelled: Vec<_> = marks
             .iter()
-            .filter_map(|mark| Some((mark, label_of(mark)?)))
-        {
-            mark.draw_leader(callout, pen);
-        }
+            .filter_map(|mark| Some((mark, *label_of(mark)?)))
+            .collect();
+        labelled
+            .iter()
+            .for_each(|(mark, callout)| mark.draw_leader(callout, pen));
         self.markers.clear();
         for (index, mark) in marks.iter().enumerate() {
-            let is_labelled = label_of(mark).is_some();
-            let mut heavier = marks[index + 1..]
+            let is_near = |other: &Mark| other.at.distance(mark.at) < MARKER_ROOM;
+            let gives_way = marks[index + 1..]
                 .iter()
-                .filter(|other| other.is_marked(shot));
-            let is_covered = heavier.any(|other| other.at.distance(mark.at) < MARKER_ROOM);
-            if is_labelled || mark.is_marked(shot) && !is_covered {
-                mark.draw_marker(is_labelled, pen);
+                .any(|other| other.is_marked(shot) && is_near(other));
+            if mark.is_marked(shot) && !gives_way && label_of(mark).is_none() {
+                // A leader must end on its own colour, so a heavier load there becomes a ring round it.
+                let is_ring = labelled.iter().any(|(other, _)| is_near(other));
+                let radius = if is_ring {
+                    RING
+                } else {
+                    1.8 + 2.7 * mark.share().min(1.0) as f32
+                };
+                mark.draw_marker(radius, pen);
                 self.markers.push((mark.place.check, mark.at));
             }
         }
-        for (mark, callout) in marks
-            .iter()
-            .filter_map(|mark| Some((mark, label_of(mark)?)))
-        {
+        for (mark, _) in &labelled {
+            mark.draw_marker(LABELLED_MARKER, pen);
+            self.markers.push((mark.place.check, mark.at));
+        }
+        for (mark, callout) in &labelled {
             mark.draw_label(callout.card, pen);
             taken.push(callout.card);
         }
@@ -198,12 +209,7 @@ impl<'a> Mark<'a> {
         }
     }
 
-    fn draw_marker(&self, is_labelled: bool, pen: &mut Pen) {
-        let radius = if is_labelled {
-            4.5
-        } else {
-            1.8 + 2.7 * self.share().min(1.0) as f32
-        };
+    fn draw_marker(&self, radius: f32, pen: &mut Pen) {
         pen.add(Shape::circle_filled(self.at, radius + 1.7, paint(PAPER)));
         pen.add(Shape::circle_filled(self.at, radius + 0.8, paint(INK)));
         pen.add(Shape::circle_filled(self.at, radius, paint(self.color())));

@@ -11,6 +11,8 @@ use crate::files;
 use crate::scene::Bundle;
 
 const FORMAT: u32 = 1;
+/// More than a day at a step of 1 ms.
+const MOST_STEPS: u64 = 100_000_000;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Recording {
@@ -80,6 +82,9 @@ impl Recording {
         let steps = recording.inputs.iter().map(|input| input.step);
         if !steps.chain([recording.steps]).is_sorted() {
             return Err(damaged(&"its inputs are out of order"));
+        }
+        if recording.steps > MOST_STEPS {
+            return Err(damaged(&format!("it has more than {MOST_STEPS} steps")));
         }
         Ok(recording)
     }

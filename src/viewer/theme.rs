@@ -2,6 +2,7 @@
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Color32, FontId, RichText, Stroke, TextStyle, Ui};
+use bevy_egui::render::EGUI_SHADER_HANDLE;
 use bevy_egui::{EguiContext, PrimaryEguiContext};
 
 use crate::model;
@@ -18,6 +19,12 @@ pub struct ThemePlugin;
 
 impl Plugin for ThemePlugin {
     fn build(&self, app: &mut App) {
+        let source = include_str!("../../assets/shaders/interface.wgsl");
+        let mut shaders = app.world_mut().resource_mut::<Assets<Shader>>();
+        _ = shaders.insert(
+            &EGUI_SHADER_HANDLE,
+            Shader::from_wgsl(source, "interface.wgsl"),
+        );
         app.add_systems(Update, (set_style, scale_with_window));
     }
 }
@@ -58,6 +65,7 @@ fn style(style: &mut egui::Style) {
     visuals.selection.bg_fill = paint(mix(PAPER, ACCENT, 0.22));
     visuals.selection.stroke = Stroke::new(1.0, paint(mix(ACCENT, INK, 0.5)));
     visuals.slider_trailing_fill = true;
+    visuals.text_options.alpha_from_coverage = egui::epaint::AlphaFromCoverage::Gamma(0.8);
     visuals.text_cursor.blink = false;
     let widgets = &mut visuals.widgets;
     widgets.noninteractive.fg_stroke = ink;

@@ -17,6 +17,8 @@ mod studies;
 mod training;
 mod tutorial;
 mod wedge;
+#[cfg(feature = "viewer")]
+mod window;
 
 use std::process::{Command, Output};
 

@@ -22,6 +22,8 @@ pub struct Pendant {
     under_mouse: Option<usize>,
     /// The hold-to-run controls that the machine has been told are down.
     held: Vec<String>,
+    /// Whether a text field had the keyboard in the last frame; it may have had this one's keys too.
+    was_typing: bool,
 }
 
 /// The key that works a control, if it has one that a keyboard has too.
@@ -102,7 +104,8 @@ impl Pendant {
     pub fn take_inputs(&mut self, context: &egui::Context, now: &Simulation) -> Vec<Input> {
         let controls = &now.machine.controller.controls;
         let mut down = Vec::from_iter(self.under_mouse.take());
-        if !context.egui_wants_keyboard_input() {
+        let is_typing = context.egui_wants_keyboard_input();
+        if !std::mem::replace(&mut self.was_typing, is_typing) && !is_typing {
             context.input_mut(|input| self.read_keys(input, now, &mut down));
         }
         let name_of = |index: usize| Some(controls.get(index)?.name.clone());

@@ -1,8 +1,8 @@
 //! How each thing on a pendant looks.
 
 use bevy_egui::egui::{
-    Align2, FontId, Rect, Response, Sense, Stroke, StrokeKind, Ui, WidgetInfo, WidgetType, pos2,
-    vec2,
+    Align2, Button, FontId, Rect, Response, Sense, Stroke, StrokeKind, Ui, WidgetInfo, WidgetType,
+    pos2, vec2,
 };
 
 use super::key_of;
@@ -114,7 +114,7 @@ pub fn selector(ui: &mut Ui, control: &Control, chosen: usize) -> Option<usize> 
         ui.spacing_mut().item_spacing.x = 3.0;
         describe(ui.weak(&control.label), control, false);
         for (index, option) in control.options.iter().enumerate() {
-            let button = bevy_egui::egui::Button::new(option).selected(index == chosen);
+            let button = Button::new(option).selected(index == chosen);
             if ui.add(button).clicked() {
                 clicked = Some(index);
             }

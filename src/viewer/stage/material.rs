@@ -1,8 +1,12 @@
 //! The one material: simple light, the section cut, and the colour of checked places.
 
 use bevy::asset::uuid_handle;
+use bevy::mesh::MeshVertexBufferLayoutRef;
+use bevy::pbr::{MaterialPipeline, MaterialPipelineKey};
 use bevy::prelude::*;
-use bevy::render::render_resource::{AsBindGroup, ShaderType};
+use bevy::render::render_resource::{
+    AsBindGroup, RenderPipelineDescriptor, ShaderType, SpecializedMeshPipelineError,
+};
 use bevy::shader::ShaderRef;
 
 use super::single;
@@ -12,7 +16,7 @@ use crate::picture::{Piece, Place, Subject};
 
 const SHADER: Handle<Shader> = uuid_handle!("6f0c2f0e-52a1-4c5b-9d0e-3b7a8e41c9d2");
 /// As in the shader.
-const MOST_SPOTS: usize = 8;
+const MOST_SPOTS: usize = 6;
 /// Points between the lines that hatch a cut face.
 const HATCH_PITCH: f32 = 7.0;
 /// Opacity of the faces and the edges of a see-through piece.
@@ -30,9 +34,24 @@ impl Plugin for PartMaterialPlugin {
 }
 
 #[derive(Asset, AsBindGroup, TypePath, Clone)]
+#[bind_group_data(Variant)]
 pub struct PartMaterial {
     #[uniform(0)]
     finish: Finish,
+    is_cut_face: bool,
+}
+
+/// What chooses the shader's code.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Variant {
+    is_cut_face: bool,
+}
+
+impl From<&PartMaterial> for Variant {
+    fn from(material: &PartMaterial) -> Self {
+        let is_cut_face = material.is_cut_face;
+        Self { is_cut_face }
+    }
 }
 
 /// The shader explains the fields.
@@ -45,7 +64,6 @@ struct Finish {
     tints: [Vec4; MOST_SPOTS],
     hatch: Vec2,
     slack: f32,
-    spot_count: u32,
 }
 
 fn srgb(color: model::Color, alpha: f32) -> Vec4 {
@@ -82,13 +100,27 @@ impl PartMaterial {
         let spots: Vec<_> = own
             .filter_map(|place| Some((place, place.tint()?)))
             .collect();
-        for (place, (color, strength)) in &spots[spots.len().saturating_sub(MOST_SPOTS)..] {
-            let index = finish.spot_count as usize;
+        let heaviest = &spots[spots.len().saturating_sub(MOST_SPOTS)..];
+        for (index, (place, (color, strength))) in heaviest.iter().enumerate() {
             finish.spots[index] = single(place.point).extend(place.reach.powi(-2) as f32);
             finish.tints[index] = srgb(*color, *strength as f32);
-            finish.spot_count += 1;
         }
-        Self { finish }
+        Self {
+            finish,
+            is_cut_face: false,
+        }
+    }
+
+    /// This one, and the same for the piece's cut face.
+    pub fn with_cut_face(self) -> [Self; 2] {
+        let (finish, is_cut_face) = (self.finish.clone(), true);
+        [
+            self,
+            Self {
+                finish,
+                is_cut_face,
+            },
+        ]
     }
 
     /// Whether the two would look alike, though a creeping part has moved its spots by a hair.
@@ -97,7 +129,7 @@ impl PartMaterial {
         let are_near = |a: &[Vec4], b: &[Vec4], tolerance: f32| {
             (a.iter().zip(b)).all(|(a, b)| a.abs_diff_eq(*b, tolerance))
         };
-        let exact = |f: &Finish| (f.color, f.edge_color, f.section, f.hatch, f.spot_count);
+        let exact = |f: &Finish| (f.color, f.edge_color, f.section, f.hatch);
         exact(own) == exact(other)
             && are_near(&own.spots, &other.spots, super::STILL)
             && are_near(&own.tints, &other.tints, 1.0 / 512.0)
@@ -114,10 +146,26 @@ impl Material for PartMaterial {
     }
 
     fn alpha_mode(&self) -> AlphaMode {
-        match self.finish.color.w < 1.0 {
-            true => AlphaMode::Blend,
-            false => AlphaMode::Opaque,
+        match (self.finish.color.w < 1.0, self.is_cut_face) {
+            (true, _) => AlphaMode::Blend,
+            (false, true) => AlphaMode::Opaque,
+            // Drawn after the opaque cut faces, so what those hide is never shaded.
+            (false, false) => AlphaMode::Mask(0.0),
         }
+    }
+
+    fn specialize(
+        _: &MaterialPipeline,
+        descriptor: &mut RenderPipelineDescriptor,
+        _: &MeshVertexBufferLayoutRef,
+        key: MaterialPipelineKey<Self>,
+    ) -> Result<(), SpecializedMeshPipelineError> {
+        if let Some(fragment) = &mut descriptor.fragment
+            && key.bind_group_data.is_cut_face
+        {
+            fragment.shader_defs.push("CUT_FACE".into());
+        }
+        Ok(())
     }
 
     fn enable_prepass() -> bool {

@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::sync::{Arc, Weak};
 
 use bevy::asset::RenderAssetUsages;
-use bevy::camera::visibility::NoFrustumCulling;
 use bevy::ecs::system::SystemParam;
 use bevy::mesh::{Indices, PrimitiveTopology};
 use bevy::prelude::*;
@@ -14,8 +13,9 @@ use super::{STILL, Scenery, Stage, single};
 use crate::geometry;
 use crate::picture::{Piece, Subject};
 
-/// A mesh's faces and its edges on the GPU; either may be absent.
-type Uploaded = [Option<Handle<Mesh>>; 2];
+/// A piece's faces, its cut face, and the edges of both, on the GPU. Any may be absent.
+type Layers = [Option<Handle<Mesh>>; 3];
+const CUT_FACE: usize = 1;
 
 /// A section's normal and distance in a mesh's frame, rounded so that a part at rest keeps its cap.
 type Cut = [i64; 4];
@@ -23,9 +23,9 @@ type Cut = [i64; 4];
 struct Shown {
     mesh: Arc<geometry::Mesh>,
     transform: Transform,
-    material: Handle<PartMaterial>,
-    /// Its faces and edges, then those of its cut face.
-    layers: [Option<(Entity, Handle<Mesh>)>; 4],
+    /// For its faces and edges, and for its cut face.
+    materials: [Handle<PartMaterial>; 2],
+    layers: [Option<(Entity, Handle<Mesh>)>; 3],
 }
 
 #[derive(Default)]
@@ -33,7 +33,7 @@ pub struct Kept {
     /// With whether it is a collider's outline.
     shown: HashMap<(Subject, bool), Shown>,
     /// By the address of the mesh, which the weak pointer keeps from being used again.
-    uploads: HashMap<(usize, Option<Cut>), (Weak<geometry::Mesh>, Uploaded)>,
+    uploads: HashMap<(usize, Option<Cut>), (Weak<geometry::Mesh>, Layers)>,
 }
 
 #[derive(SystemParam)]
@@ -85,54 +85,59 @@ fn is_same_shape(old: &Arc<geometry::Mesh>, piece: &Piece) -> bool {
 fn cut_of(piece: &Piece) -> Option<Cut> {
     let (plane, pose) = (piece.section?, &piece.world_from_mesh);
     let normal = pose.rotation.inverse() * plane.normal;
-    let terms = [
-        normal.x,
-        normal.y,
-        normal.z,
-        plane.height_of(pose.translation),
-    ];
+    let terms = normal.extend(plane.height_of(pose.translation)).to_array();
     Some(terms.map(|term| (term / f64::from(f32::EPSILON)).round() as i64))
 }
 
 impl Kept {
-    fn upload(
-        &mut self,
-        before: &mut Self,
-        piece: &Piece,
-        meshes: &mut Assets<Mesh>,
-    ) -> [Option<Handle<Mesh>>; 4] {
-        let mut find = |cut: Option<Cut>| {
-            let key = (Arc::as_ptr(&piece.mesh).addr(), cut);
-            let mut make = || match cut {
-                None => upload(&piece.mesh, meshes),
-                Some(_) => (piece.cap().map(|cap| upload(&cap, meshes))).unwrap_or_default(),
-            };
-            let entry = self.uploads.entry(key).or_insert_with(|| {
-                let old = before.uploads.remove(&key);
-                old.unwrap_or_else(|| (Arc::downgrade(&piece.mesh), make()))
-            });
-            entry.1.clone()
-        };
-        let [faces, edges] = find(None);
-        let [cap, cap_edges] = cut_of(piece).map_or([None, None], |cut| find(Some(cut)));
-        [faces, edges, cap, cap_edges]
+    fn upload(&mut self, before: &mut Self, piece: &Piece, meshes: &mut Assets<Mesh>) -> Layers {
+        let key = (Arc::as_ptr(&piece.mesh).addr(), cut_of(piece));
+        let entry = self.uploads.entry(key).or_insert_with(|| {
+            before.uploads.remove(&key).unwrap_or_else(|| {
+                let layers = layers(piece).map(|mesh| Some(meshes.add(mesh?)));
+                (Arc::downgrade(&piece.mesh), layers)
+            })
+        });
+        entry.1.clone()
     }
 }
 
-fn upload(mesh: &geometry::Mesh, meshes: &mut Assets<Mesh>) -> Uploaded {
-    let singles = |points: &[geometry::Vec3]| Vec::from_iter(points.iter().copied().map(single));
-    let with_points = |topology, points| {
-        Mesh::new(topology, RenderAssetUsages::RENDER_WORLD)
-            .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, singles(points))
+/// What is wholly cut away is left out here; the shader trims the rest.
+fn layers(piece: &Piece) -> [Option<Mesh>; 3] {
+    let is_kept = |point: &geometry::Vec3| {
+        let point = piece.world_from_mesh.transform_point(*point);
+        piece
+            .section
+            .is_none_or(|plane| plane.height_of(point) <= 0.0)
     };
-    let faces = (!mesh.triangles.is_empty()).then(|| {
+    let (mesh, cap) = (&piece.mesh, piece.cap().unwrap_or_default());
+    let kept = Vec::from_iter(mesh.positions.iter().map(is_kept));
+    let triangles = mesh.triangles.iter();
+    let triangles = triangles.filter(|corners| corners.iter().any(|&i| kept[i as usize]));
+    let edges = mesh.edges.iter().filter(|ends| ends.iter().any(is_kept));
+    let ends = Vec::from_iter(edges.chain(&cap.edges).flatten().copied());
+    [
+        faces(mesh, triangles.flatten().copied().collect()),
+        faces(&cap, cap.triangles.as_flattened().to_vec()),
+        (!ends.is_empty()).then(|| with_points(PrimitiveTopology::LineList, &ends)),
+    ]
+}
+
+fn faces(mesh: &geometry::Mesh, corners: Vec<u32>) -> Option<Mesh> {
+    (!corners.is_empty()).then(|| {
         with_points(PrimitiveTopology::TriangleList, &mesh.positions)
             .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, singles(&mesh.normals))
-            .with_inserted_indices(Indices::U32(mesh.triangles.as_flattened().to_vec()))
-    });
-    let edges = (!mesh.edges.is_empty())
-        .then(|| with_points(PrimitiveTopology::LineList, mesh.edges.as_flattened()));
-    [faces, edges].map(|mesh| Some(meshes.add(mesh?)))
+            .with_inserted_indices(Indices::U32(corners))
+    })
+}
+
+fn with_points(topology: PrimitiveTopology, points: &[geometry::Vec3]) -> Mesh {
+    Mesh::new(topology, RenderAssetUsages::RENDER_WORLD)
+        .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, singles(points))
+}
+
+fn singles(vectors: &[geometry::Vec3]) -> Vec<Vec3> {
+    vectors.iter().copied().map(single).collect()
 }
 
 impl Stores<'_, '_> {
@@ -141,22 +146,24 @@ impl Stores<'_, '_> {
         &mut self,
         old: Option<Shown>,
         piece: &Piece,
-        handles: [Option<Handle<Mesh>>; 4],
+        handles: Layers,
         scenery: &Scenery,
     ) -> (Shown, bool) {
         let material = PartMaterial::new(piece, &scenery.places, scenery.pixels_per_point);
         let transform = super::transform(&piece.world_from_mesh);
         let mut shown = old.unwrap_or_else(|| Shown {
             mesh: piece.mesh.clone(),
-            material: self.materials.add(material.clone()),
+            materials: (material.clone().with_cut_face()).map(|own| self.materials.add(own)),
             layers: default(),
             transform,
         });
         shown.mesh = piece.mesh.clone();
-        let is_repainted = (self.materials.get(&shown.material))
+        let is_repainted = (self.materials.get(&shown.materials[0]))
             .is_none_or(|present| !present.looks_like(&material));
         if is_repainted {
-            _ = self.materials.insert(&shown.material, material);
+            for (handle, material) in shown.materials.iter().zip(material.with_cut_face()) {
+                _ = self.materials.insert(handle, material);
+            }
         }
         let is_moved = !(shown.transform.translation).abs_diff_eq(transform.translation, STILL)
             || !(shown.transform.rotation).abs_diff_eq(transform.rotation, STILL);
@@ -164,7 +171,7 @@ impl Stores<'_, '_> {
             shown.transform = transform;
         }
         let mut has_changed = is_repainted || is_moved;
-        for (layer, wanted) in shown.layers.iter_mut().zip(handles) {
+        for (index, (layer, wanted)) in shown.layers.iter_mut().zip(handles).enumerate() {
             has_changed |= layer.as_ref().map(|(_, mesh)| mesh) != wanted.as_ref();
             *layer = match (layer.take(), wanted) {
                 (Some((entity, present)), Some(mesh)) => {
@@ -177,8 +184,8 @@ impl Stores<'_, '_> {
                     Some((entity, mesh))
                 }
                 (None, Some(mesh)) => {
-                    let material = MeshMaterial3d(shown.material.clone());
-                    let parts = (Mesh3d(mesh.clone()), material, transform, NoFrustumCulling);
+                    let material = shown.materials[usize::from(index == CUT_FACE)].clone();
+                    let parts = (Mesh3d(mesh.clone()), MeshMaterial3d(material), transform);
                     Some((self.commands.spawn(parts).id(), mesh))
                 }
                 (Some((entity, _)), None) => {

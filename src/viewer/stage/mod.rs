@@ -185,6 +185,8 @@ impl Stage {
                     is_see_through: false,
                     ..*piece
                 });
+                // Colliders lie just inside the surface.
+                piece.is_see_through = true;
             }
         }
         pieces.append(&mut outlines);

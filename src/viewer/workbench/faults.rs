@@ -1,7 +1,9 @@
 //! The fault menu.
 
 use bevy_egui::egui::containers::menu::{MenuButton, MenuConfig};
-use bevy_egui::egui::{self, Button, PopupCloseBehavior, RichText, ScrollArea, Ui};
+use bevy_egui::egui::{
+    self, Button, PopupCloseBehavior, RichText, ScrollArea, Ui, WidgetInfo, WidgetType,
+};
 
 use super::Desk;
 use crate::checks::Status;
@@ -26,7 +28,7 @@ pub fn menu(ui: &mut Ui, desk: &mut Desk) {
     };
     let config = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
     MenuButton::new(title).config(config).ui(ui, |ui| {
-        ui.set_width(600.0);
+        ui.set_width(640.0);
         ui.weak("Click a name to run the sequence that shows it. Tick it to make it happen in this run.");
         if ui.button("Start again with no fault").clicked() {
             let faults = Vec::new();
@@ -36,14 +38,11 @@ pub fn menu(ui: &mut Ui, desk: &mut Desk) {
         ui.separator();
         let height = 0.7 * ui.content_rect().height();
         ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
-            egui::Grid::new("faults").min_col_width(0.0).striped(true).show(ui, |ui| {
-                for (index, fault) in faults.iter().enumerate() {
-                    row(ui, desk, fault, now.control.is_injected(index));
-                    ui.end_row();
-                }
-            });
-        });
-    });
+            for (index, fault) in faults.iter().enumerate() {
+ui.horizontal(|ui| row(ui, desk, fault, now.control.is_injected(index)));
+}
+});
+});
 }
 
 fn row(ui: &mut Ui, desk: &mut Desk, fault: &Fault, mut is_injected: bool) {
@@ -52,6 +51,8 @@ fn row(ui: &mut Ui, desk: &mut Desk, fault: &Fault, mut is_injected: bool) {
         at: None,
     };
     let tick = ui.checkbox(&mut is_injected, "");
+    let label = format!("Inject {}", fault.name);
+    tick.widget_info(|| WidgetInfo::selected(WidgetType::Checkbox, true, is_injected, &label));
     if tick.changed() {
         let mut plan = desk.live.plan().clone();
         match (fault.is_built_in, is_injected) {
@@ -67,13 +68,16 @@ fn row(ui: &mut Ui, desk: &mut Desk, fault: &Fault, mut is_injected: bool) {
     if fault.is_built_in {
         tick.on_hover_text("It changes a part, so the run starts again");
     }
-    let name = ui.add(Button::new(&fault.name)).on_hover_ui(|ui| {
-        for (heading, text) in [("Symptom", &fault.symptom), ("Response", &fault.response)] {
-            if !text.is_empty() {
-                ui.label(format!("{heading}: {text}"));
+    let name = ui
+        .add(Button::new(&fault.name).min_size(egui::vec2(170.0, 0.0)))
+        .on_hover_ui(|ui| {
+            ui.label(&fault.about);
+            for (heading, text) in [("Symptom", &fault.symptom), ("Response", &fault.response)] {
+                if !text.is_empty() {
+                    ui.label(format!("{heading}: {text}"));
+                }
             }
-        }
-    });
+        });
     if name.clicked() {
         let faults = vec![request];
         desk.live.restart(Plan {
@@ -82,5 +86,5 @@ fn row(ui: &mut Ui, desk: &mut Desk, fault: &Fault, mut is_injected: bool) {
         });
         ui.close();
     }
-    ui.add(egui::Label::new(RichText::new(&fault.about).weak()).wrap());
+    ui.add(egui::Label::new(RichText::new(&fault.about).weak()).truncate());
 }

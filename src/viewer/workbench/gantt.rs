@@ -1,6 +1,8 @@
 //! The run's steps by lane, with the critical path, the waiting and the time requirements.
 
-use bevy_egui::egui::{Rangef, Rect, ScrollArea, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
+use bevy_egui::egui::{
+    Label, Rangef, Rect, RichText, ScrollArea, Sense, Stroke, StrokeKind, Ui, pos2, vec2,
+};
 
 use super::Desk;
 use super::timeline::{LANE_NAMES, Scale, paint_bar};
@@ -41,8 +43,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, scale: Scale, timing: &Timing) {
             };
             let (id, time, limit) = (need.id.replace('_', " "), need.time_s, need.limit_s);
             let text = format!("{id}: {time:.2} of {limit:.2} s, {margin}");
-            let text = bevy_egui::egui::RichText::new(text).color(paint(status_color(need.status)));
-            (ui.add(bevy_egui::egui::Label::new(text).extend())).on_hover_text(&need.about);
+            let text = RichText::new(text).color(paint(status_color(need.status)));
+            (ui.add(Label::new(text).extend())).on_hover_text(&need.about);
         }
     });
 }

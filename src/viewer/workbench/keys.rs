@@ -65,7 +65,7 @@ const SHORTCUTS: &[(Key, &str, Action)] = &[
 
 const POINTER: &[(&str, &str)] = &[
     ("Drag", "Turn the view"),
-    ("Right drag, Shift drag", "Move it"),
+    ("Right or Shift drag", "Move it"),
     ("Wheel", "Zoom at the pointer"),
     ("Click", "Inspect a part or a label"),
     ("1 to 9", "Named views"),

@@ -1,6 +1,6 @@
 //! The distance between two picked points, which move with their parts.
 
-use bevy_egui::egui::{Align2, FontId, Rect, Stroke, Ui, WidgetInfo, WidgetType, vec2};
+use bevy_egui::egui::{Align2, FontId, Rect, Sense, Stroke, Ui, WidgetInfo, WidgetType, vec2};
 
 use super::Desk;
 use crate::picture::palette::{ACCENT, INK, PAPER, paint};
@@ -68,7 +68,7 @@ impl Ruler {
             Align2::CENTER_BOTTOM.anchor_size(rect.center_bottom() - vec2(0.0, 76.0), line.size());
         painter.rect_filled(card.expand2(vec2(10.0, 5.0)), 4, paint(INK));
         painter.galley(card.min, line, paint(PAPER));
-        let label = ui.interact(card, "ruler".into(), bevy_egui::egui::Sense::hover());
+        let label = ui.interact(card, "ruler".into(), Sense::hover());
         label.widget_info(|| WidgetInfo::labeled(WidgetType::Label, true, &text));
     }
 }

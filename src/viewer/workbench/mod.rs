@@ -104,11 +104,14 @@ fn draw(
         now,
         head,
     };
+    let was_typing = context.egui_wants_keyboard_input();
     bench.lay_out(&mut app::root_ui(context), desk);
     for input in bench.pendant.take_inputs(context, &desk.now) {
         desk.live.act(input);
     }
-    keys::obey(context, &mut bench, desk);
+    if !was_typing {
+        keys::obey(context, &mut bench, desk);
+    }
     keys::help(context, &mut bench.shows_help, &desk.now.machine);
     bench
         .saving
@@ -210,7 +213,7 @@ fn tabs<T: Copy + PartialEq>(ui: &mut Ui, chosen: &mut T, names: &[(T, &str)]) {
             ui.selectable_value(chosen, tab, name);
         }
     });
-    ui.separator();
+    ui.add(egui::Separator::default().spacing(2.0));
 }
 
 /// Fills the rest of a panel.
@@ -224,6 +227,29 @@ fn search_box(ui: &mut Ui, typed: &mut String) -> impl Fn(&str) -> bool + use<> 
     ui.add(field.desired_width(ui.available_width()));
     let wanted = typed.trim().to_lowercase();
     move |text| text.to_lowercase().contains(&wanted)
+}
+
+/// A text field in which the first key replaces all that was there, as in a spreadsheet's cell.
+fn replaceable_text(ui: &mut Ui, text: &mut String, width: f32) -> Response {
+    let mut field = egui::TextEdit::singleline(text)
+        .desired_width(width)
+        .show(ui);
+    let response = field.response.response;
+    // Not while the click that gives it the focus is still placing the cursor.
+    let has_focus = response.has_focus();
+    let is_ready = has_focus && !response.is_pointer_button_down_on();
+    let was_ready = ui.data_mut(|data| {
+        let noted = data.get_temp_mut_or_default::<bool>(response.id);
+        std::mem::replace(noted, has_focus && (*noted || is_ready))
+    });
+    if is_ready && !was_ready && !response.changed() {
+        let ends = [0, text.chars().count()].map(egui::text::CCursor::new);
+        let all = egui::text::CCursorRange::two(ends[0], ends[1]);
+        field.state.cursor.set_char_range(Some(all));
+        field.state.store(ui.ctx(), response.id);
+        ui.request_repaint();
+    }
+    response
 }
 
 /// What to try first on a machine that waits for the user.

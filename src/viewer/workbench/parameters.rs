@@ -1,10 +1,8 @@
 //! The scene's parameters. A change repeats the run, and keeps the one before for comparison.
 
-use bevy_egui::egui::{
-    Button, ComboBox, Key, RichText, Sides, Slider, SliderClamping, TextEdit, Ui,
-};
+use bevy_egui::egui::{Button, ComboBox, Key, RichText, Sides, Slider, SliderClamping, Ui};
 
-use super::{Desk, scrolled, search_box};
+use super::{Desk, replaceable_text, scrolled, search_box};
 use crate::picture::palette::{ACCENT, paint};
 use crate::scene::Parameter;
 use crate::units::significant;
@@ -107,7 +105,7 @@ impl Editor {
             .as_ref()
             .filter(|(name, _)| *name == parameter.name);
         let mut typed = draft.map_or(&text, |(_, typed)| typed).clone();
-        let field = ui.add(TextEdit::singleline(&mut typed).desired_width(FIELD_WIDTH));
+        let field = replaceable_text(ui, &mut typed, FIELD_WIDTH);
         if field.changed() {
             self.draft = Some((parameter.name.clone(), typed.clone()));
         }

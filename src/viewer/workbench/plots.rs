@@ -2,18 +2,24 @@
 
 use std::ops::RangeInclusive;
 
-use bevy_egui::egui::{Button, ComboBox, PopupCloseBehavior, RichText, Sides, Ui};
-use egui_plot::{Line, LineStyle, PlotUi, Points, VLine};
+use bevy_egui::egui::{
+    Button, ComboBox, FontId, Label, PopupCloseBehavior, Rect, RichText, Sides, TextStyle, Ui,
+};
+use egui_plot::{AxisHints, GridInput, GridMark, Line, LineStyle, PlotUi, Points, VLine};
 
 use super::{Desk, scrolled, search_box, series};
 use crate::model::Model;
 use crate::model::presentation::{Curve, Plot};
-use crate::picture::palette::{INK, PAPER, mix, paint, series_color};
-use crate::units::Unit;
+use crate::picture::axis::round_step;
+use crate::picture::palette::{INK, PAPER, RULE, mix, paint, series_color};
+use crate::units::{Unit, significant};
+use crate::viewer::theme;
 
 /// Seconds of a run by hand that are plotted.
 const WINDOW: f64 = 20.0;
-const HEIGHTS: RangeInclusive<f32> = 96.0..=200.0;
+/// Each axis reaches at least this share of the present value, or of one unit, either way.
+const LEAST_SPAN: f64 = 2e-3;
+const HEIGHTS: RangeInclusive<f32> = 104.0..=200.0;
 /// Points that a plot's title and legend take.
 const HEADING: f32 = 44.0;
 
@@ -55,7 +61,7 @@ impl Plots {
                 ui.push_id(number, row).inner
             });
             for (index, plot) in own.iter().enumerate() {
-                ui.add(bevy_egui::egui::Label::new(title(plot)).truncate());
+                ui.add(Label::new(title(plot)).truncate());
                 ui.push_id(("own", index), |ui| show_plot(ui, desk, plot, height));
             }
         });
@@ -143,49 +149,73 @@ fn title(plot: &Plot) -> String {
     with_unit(&plot.title, &plot.unit)
 }
 
-fn show_plot(ui: &mut Ui, desk: &mut Desk, plot: &Plot, height: f32) {
+fn legend(ui: &mut Ui, plot: &Plot) {
     ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().interact_size.y = 12.0;
+        let mut add = |text: RichText| ui.add(Label::new(text.small()).extend());
         for (index, curve) in plot.curves.iter().enumerate() {
             let color = paint(mix(series_color(index), INK, 0.15));
-            let label = bevy_egui::egui::Label::new(
-                RichText::new(format!("— {}", curve.label))
-                    .small()
-                    .color(color),
-            );
-            ui.add(label.extend());
+            add(RichText::new(format!("— {}", curve.label)).color(color));
         }
-        ui.label(
-            RichText::new(format!(
-                "against {}",
-                with_unit(&plot.against.label, &plot.against_unit)
-            ))
-            .small()
-            .weak(),
-        );
+        let against = with_unit(&plot.against.label, &plot.against_unit);
+        add(RichText::new(format!(" against {against}")).weak());
     });
+}
+
+/// Evenly spaced round numbers, at least `spread` times the plot's least grid spacing apart.
+fn grid(input: &GridInput, spread: f64) -> Vec<GridMark> {
+    let step_size = round_step(spread * input.base_step_size);
+    let first = (input.bounds.0 / step_size).ceil();
+    let values = (0..100).map(|count| (first + f64::from(count)) * step_size + 0.0);
+    let within = values.take_while(|&value| value <= input.bounds.1);
+    within.map(|value| GridMark { value, step_size }).collect()
+}
+
+fn axis(hints: AxisHints<'_>) -> Vec<AxisHints<'_>> {
+    let hints = hints.formatter(|mark, _| significant(mark.value, 7));
+    vec![hints.label_spacing(0.0..=1.0)]
+}
+
+fn show_plot(ui: &mut Ui, desk: &mut Desk, plot: &Plot, height: f32) {
+    ui.spacing_mut().interact_size.y = 12.0;
+    ui.spacing_mut().item_spacing.y = 2.0;
+    legend(ui, plot);
     // One that is scrolled out of sight costs nothing.
-    let room = bevy_egui::egui::Rect::from_min_size(
-        ui.cursor().min,
-        [ui.available_width(), height].into(),
-    );
+    let room = Rect::from_min_size(ui.cursor().min, [ui.available_width(), height].into());
     if !ui.is_rect_visible(room) {
         return ui.add_space(height + ui.spacing().item_spacing.y);
     }
+    ui.style_mut()
+        .text_styles
+        .insert(TextStyle::Body, FontId::proportional(theme::SMALL));
     let (unit, against) = (plot.unit.clone(), plot.against_unit.clone());
     let mut chart = egui_plot::Plot::new(&desk.now.machine.scene.name)
         .height(height)
-        .y_axis_min_width(26.0)
-        .grid_spacing(14.0..=120.0)
+        .custom_x_axes(axis(AxisHints::new_x()))
+        .custom_y_axes(axis(AxisHints::new_y().min_thickness(30.0)))
+        .grid_spacing(14.0..=15.0)
+        .grid_color(paint(mix(RULE, PAPER, 0.45)))
+        .x_grid_spacer(|input| grid(&input, 2.6))
+        .y_grid_spacer(|input| grid(&input, 1.15))
         .allow_scroll(false)
         .allow_drag(false)
         .allow_axis_zoom_drag(false)
-        .set_margin_fraction([0.02, 0.08].into())
+        .set_margin_fraction([0.03, 0.1].into())
         .label_formatter(move |name, point| {
             let [x, y] =
                 [(&against, point.x), (&unit, point.y)].map(|(u, value)| u.show(u.to_si(value)));
             format!("{name}\n{y} at {x}").trim().to_owned()
         });
+    // A signal at rest must not be magnified until its rounding fills the plot.
+    let around = |unit: &Unit, curve: &Curve| {
+        let value = unit.from_si(desk.now.values[curve.slot]);
+        [-1.0, 1.0].map(|side| value + side * LEAST_SPAN * value.abs().max(1.0))
+    };
+    for (x, y) in around(&plot.against_unit, &plot.against)
+        .into_iter()
+        .zip(around(&plot.unit, &plot.curves[0]))
+    {
+        chart = chart.include_x(x).include_y(y);
+    }
     let mut times = 0.0..=f64::INFINITY;
     if desk.live.plan().manual {
         let end = desk.head.time().min(desk.now.time() + WINDOW / 2.0);

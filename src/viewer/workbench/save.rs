@@ -2,8 +2,9 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use bevy_egui::egui::{self, Context, Key, TextEdit};
+use bevy_egui::egui::{self, Context, Key};
 
+use super::replaceable_text;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::scene::Origin;
@@ -49,7 +50,7 @@ impl Dialog {
                 true => "One file with the scene and every input, for `mechtwin view FILE` to replay anywhere.",
                 false => "A short scene that includes this one and sets the parameters you have changed.",
             });
-            let field = ui.add(TextEdit::singleline(&mut self.path).desired_width(f32::INFINITY));
+            let field = replaceable_text(ui, &mut self.path, f32::INFINITY);
             if std::mem::take(&mut self.is_new) {
                 field.request_focus();
             }

@@ -1,7 +1,7 @@
 //! The bar over the stage: named views, the section, the exploded view and the overlays.
 
 use bevy_egui::egui::containers::menu::{MenuButton, MenuConfig};
-use bevy_egui::egui::{Button, ComboBox, PopupCloseBehavior, Slider, Ui};
+use bevy_egui::egui::{Button, ComboBox, PopupCloseBehavior, Slider, SliderClamping, Ui};
 
 use super::Desk;
 use super::measure::Ruler;
@@ -126,7 +126,7 @@ fn section(ui: &mut Ui, desk: &mut Desk) {
     let slider = Slider::new(&mut depth, -reach..=reach)
         .suffix(" mm")
         .text("Depth");
-    let slider = slider.clamping(bevy_egui::egui::SliderClamping::Never);
+    let slider = slider.clamping(SliderClamping::Never);
     if ui.add(slider).changed() && depth.is_finite() {
         viewpoint.depth = depth / 1e3;
     }

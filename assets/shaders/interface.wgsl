@@ -1,0 +1,43 @@
+// Stands in for bevy_egui's shader, with the same inputs.
+//
+// egui's thin strokes are made to be blended in sRGB, and Bevy blends in linear light, where dark
+// text comes out faint and light text fringed. This makes up for it, and spares a software
+// renderer six powers for each pixel.
+
+struct Placement {
+    scale: vec2<f32>,
+    translation: vec2<f32>,
+}
+
+@group(0) @binding(0) var<uniform> placement: Placement;
+@group(1) @binding(0) var image: texture_2d<f32>;
+@group(1) @binding(1) var image_sampler: sampler;
+
+struct Point {
+    @builtin(position) clip: vec4<f32>,
+    // In sRGB, multiplied by its opacity.
+    @location(0) color: vec4<f32>,
+    @location(1) uv: vec2<f32>,
+}
+
+@vertex
+fn vs_main(
+    @location(0) position: vec2<f32>,
+    @location(1) uv: vec2<f32>,
+    @location(2) color: vec4<f32>,
+) -> Point {
+    return Point(vec4(position * placement.scale + placement.translation, 0.0, 1.0), color, uv);
+}
+
+@fragment
+fn fs_main(in: Point) -> @location(0) vec4<f32> {
+    let texel = textureSample(image, image_sampler, in.uv);
+    let srgb = saturate(in.color.rgb / max(in.color.a, 1e-4));
+    let tint = srgb * (srgb * (srgb * 0.305306 + 0.682171) + 0.012523);
+    // The only texture that is not opaque is the font's, which is white.
+    let color = tint * select(texel.rgb, vec3(1.0), texel.a < 1.0);
+    let cover = in.color.a * texel.a;
+    let darkness = 1.0 - dot(tint, vec3(0.3, 0.6, 0.1));
+    let opacity = cover + darkness * cover * (1.0 - cover);
+    return vec4(color * opacity, opacity);
+}

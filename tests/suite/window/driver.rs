@@ -1,0 +1,167 @@
+//! Drives the real window with `xdotool`, and reads its pixels with ImageMagick's `import`.
+//!
+//! The program says what it shows in the file that `MECHTWIN_PROBE` names. Every action waits for
+//! frames, not for time, so a slow computer only makes a test slow.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::process::{Child, Command};
+use std::time::{Duration, Instant};
+
+use serde::Deserialize;
+use tempfile::TempDir;
+
+/// Only a window that is stuck takes this long to do anything.
+const PATIENCE: Duration = Duration::from_secs(240);
+
+/// What the window showed in its latest frame.
+#[derive(Deserialize)]
+pub struct Screen {
+    frame: u64,
+    widgets: Vec<Widget>,
+    /// In SI units.
+    pub signals: HashMap<String, f64>,
+}
+
+#[derive(Deserialize)]
+struct Widget {
+    text: String,
+    role: String,
+    /// Left, top, right and bottom, in pixels.
+    rect: [f64; 4],
+}
+
+impl Screen {
+    /// Whether any widget's text holds this.
+    pub fn says(&self, text: &str) -> bool {
+        self.widgets.iter().any(|widget| widget.text.contains(text))
+    }
+
+    /// Of the widgets whose text starts so, the nearest match that is not a mere label.
+    pub fn rect_of(&self, text: &str) -> Option<[f64; 4]> {
+        let matches = self.widgets.iter().filter(|w| w.text.starts_with(text));
+        let is_plain = |widget: &Widget| ["Label", "TextRun"].contains(&widget.role.as_str());
+        let best = matches.min_by_key(|widget| (is_plain(widget), widget.text.len()));
+        best.map(|widget| widget.rect)
+    }
+}
+
+pub struct Window {
+    program: Child,
+    folder: TempDir,
+    id: String,
+}
+
+fn tool(name: &str, arguments: &[&str]) -> Vec<u8> {
+    let output = Command::new(name).args(arguments).output();
+    let output = output.unwrap_or_else(|error| panic!("cannot run {name}: {error}"));
+    assert!(output.status.success(), "{name} {arguments:?}: {output:?}");
+    output.stdout
+}
+
+impl Window {
+    /// Starts `mechtwin` with these arguments, in a folder of its own, on the present `DISPLAY`.
+    pub fn open(arguments: &[&str]) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let program = Command::new(env!("CARGO_BIN_EXE_mechtwin"))
+            .args(arguments)
+            .current_dir(folder.path())
+            .env("MECHTWIN_PROBE", folder.path().join("probe.json"))
+            .spawn()
+            .unwrap();
+        let (pid, id) = (program.id().to_string(), String::new());
+        let mut window = Self {
+            program,
+            folder,
+            id,
+        };
+        window.wait_frames(3);
+        let found = tool(
+            "xdotool",
+            &["search", "--all", "--pid", &pid, "--name", "mechtwin"],
+        );
+        window.id = String::from_utf8_lossy(&found)
+            .lines()
+            .last()
+            .unwrap()
+            .to_owned();
+        // Without a window manager, nothing else gives it the keyboard.
+        window.xdotool(&["windowfocus", &window.id.clone()]);
+        window
+    }
+
+    /// The program's working folder.
+    pub fn folder(&self) -> &Path {
+        self.folder.path()
+    }
+
+    pub fn wait_for(&mut self, what: &str, holds: impl Fn(&Screen) -> bool) -> Screen {
+        let (start, mut texts) = (Instant::now(), Vec::new());
+        while start.elapsed() < PATIENCE {
+            let ended = self.program.try_wait().unwrap();
+            assert!(ended.is_none(), "it ended with {ended:?} before {what}");
+            if let Ok(json) = std::fs::read(self.folder().join("probe.json")) {
+                let screen: Screen = serde_json::from_slice(&json).unwrap();
+                if holds(&screen) {
+                    return screen;
+                }
+                texts = screen.widgets.into_iter().map(|w| w.text).collect();
+            }
+            std::thread::sleep(Duration::from_millis(50));
+        }
+        panic!("waited in vain for {what}; the window shows {texts:?}");
+    }
+
+    pub fn wait_for_text(&mut self, text: &str) -> Screen {
+        self.wait_for(text, |screen| screen.says(text))
+    }
+
+    pub fn wait_frames(&mut self, count: u64) -> Screen {
+        let last = self.wait_for("a frame", |_| true).frame + count;
+        self.wait_for("more frames", |screen| screen.frame >= last)
+    }
+
+    /// Runs one command, and waits until the window has drawn its effect.
+    pub fn xdotool(&mut self, arguments: &[&str]) {
+        tool("xdotool", arguments);
+        self.wait_frames(2);
+    }
+
+    /// Points at a place in a widget: `[0.5, 0.5]` is its middle.
+    pub fn point_at(&mut self, text: &str, [across, down]: [f64; 2]) {
+        let screen = self.wait_for(text, |screen| screen.rect_of(text).is_some());
+        let [left, top, right, bottom] = screen.rect_of(text).unwrap();
+        let place = [left + across * (right - left), top + down * (bottom - top)];
+        let [x, y] = place.map(|pixel| format!("{pixel:.0}"));
+        self.xdotool(&["mousemove", "--window", &self.id.clone(), &x, &y]);
+    }
+
+    pub fn click_at(&mut self, text: &str, place: [f64; 2]) {
+        self.point_at(text, place);
+        self.xdotool(&["click", "1"]);
+    }
+
+    pub fn click(&mut self, text: &str) {
+        self.click_at(text, [0.5, 0.5]);
+    }
+
+    /// A key as X names it, such as `space` or `Return`.
+    pub fn key(&mut self, key: &str) {
+        self.xdotool(&["key", key]);
+    }
+
+    /// The red, green and blue of each pixel of a widget, once the picture has settled.
+    pub fn pixels_of(&mut self, text: &str) -> Vec<[u8; 3]> {
+        let [left, top, right, bottom] = self.wait_frames(5).rect_of(text).unwrap();
+        let crop = format!("{:.0}x{:.0}+{left:.0}+{top:.0}", right - left, bottom - top);
+        let arguments = ["-window", &self.id, "-crop", &crop, "-depth", "8", "rgb:-"];
+        tool("import", &arguments).as_chunks().0.to_vec()
+    }
+}
+
+impl Drop for Window {
+    fn drop(&mut self) {
+        _ = self.program.kill();
+        _ = self.program.wait();
+    }
+}

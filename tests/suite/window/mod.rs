@@ -1,0 +1,192 @@
+//! The viewer. Tests that need a display are ignored; `.ci/run` runs them under Xvfb.
+
+pub mod driver;
+
+use std::process::Command;
+
+use driver::{Screen, Window};
+
+use crate::{assert_near, mechtwin, run, stderr};
+
+const STAGE: &str = "3D view";
+
+/// A carriage that a hold-to-run button drives along at 10 mm/s.
+const CARRIAGE: &str = r##"Scene(format: 1, items: [
+    Parameter(name: "thrust", value: "10 N"),
+    Part(name: "carriage", color: "#2060c0", joint: Slide(axis: X), shape: Cylinder(unit: "mm", radius: 50, span: (-20, 20))),
+    Spring(name: "drag", along: "carriage", damping: "1000 N*s/m"),
+    Control(name: "jog", kind: Hold, key: "J"),
+    Force(name: "drive", along: "carriage", force: "jog.on * thrust"),
+    View(name: "side", target: mm(0, 0, 0), size: "3 m", follow: "carriage"),
+])"##;
+
+fn share_of(pixels: &[[u8; 3]], is_counted: impl Fn([i32; 3]) -> bool) -> f64 {
+    let counted = pixels
+        .iter()
+        .filter(|pixel| is_counted(pixel.map(i32::from)));
+    counted.count() as f64 / pixels.len() as f64
+}
+
+fn share_that_differs(a: &[[u8; 3]], b: &[[u8; 3]]) -> f64 {
+    let differs = |(a, b): &(&[u8; 3], &[u8; 3])| (0..3).any(|i| a[i].abs_diff(b[i]) > 40);
+    a.iter().zip(b).filter(differs).count() as f64 / a.len() as f64
+}
+
+#[test]
+#[cfg_attr(
+    any(windows, target_os = "macos"),
+    ignore = "there is always a display"
+)]
+fn with_no_display_it_names_the_commands_that_need_none() {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_mechtwin"));
+    let output = command.env_remove("DISPLAY").output().unwrap();
+    let said = stderr(&output);
+    assert_eq!(output.status.code(), Some(2));
+    assert!(
+        said.contains("cannot open a window") && said.contains("`render`"),
+        "{said}"
+    );
+    assert!(!said.contains("panic"), "{said}");
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn unclamp_and_clamp_open_and_close_the_stones() {
+    let mut window = Window::open(&[]);
+    let pulls = |screen: &Screen| (screen.signals["drawbar.force"] - 19.6e3).abs() < 200.0;
+    assert!(pulls(&window.wait_for_text("Clamp sensor: on")));
+    let clamped = window.pixels_of(STAGE);
+    let is_stone = |[red, green, blue]: [i32; 3]| green - red > 80 && green - blue > 30;
+    assert!(share_of(&clamped, is_stone) > 0.002, "no stones are drawn");
+
+    window.click("UNCLAMP");
+    let is_open =
+        |screen: &Screen, stone| screen.signals[&format!("stone_{stone}.position")] > 1.5e-3;
+    window.wait_for("four open stones", |screen| {
+        (1..=4).all(|stone| is_open(screen, stone))
+    });
+    window.wait_for_text("Clamp sensor: off");
+    let open = window.pixels_of(STAGE);
+    assert!(share_that_differs(&clamped, &open) > 0.05);
+
+    window.click("CLAMP");
+    let screen = window.wait_for("the full pull", pulls);
+    assert!((1..=4).all(|stone| !is_open(&screen, stone)));
+    window.wait_for_text("Clamp sensor: on");
+    let again = window.pixels_of(STAGE);
+    assert!(share_that_differs(&clamped, &again) < share_that_differs(&open, &again) / 2.0);
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_sequence_can_be_scrubbed_changed_and_saved() {
+    let mut window = Window::open(&["view", "spindle-clamp"]);
+    window.click("unclamp");
+    let ends_as_in_a_run = |window: &mut Window, set: &[(&str, &str)]| {
+        let summary = run("spindle-clamp", set, Some("unclamp"), &[]);
+        let is_at_end = |s: &Screen| s.signals["time"] == summary.duration_s && s.says("PASSED");
+        let screen = window.wait_for("the end of the run", is_at_end);
+        assert_near(
+            screen.signals["ram.force"],
+            summary.signals["ram.force"].last,
+            1e-12,
+        );
+        summary.duration_s
+    };
+    let duration = ends_as_in_a_run(&mut window, &[]);
+    window.click("Timeline");
+    let is_half_way = |screen: &Screen| (screen.signals["time"] / duration - 0.5).abs() < 0.02;
+    window.wait_for("the middle of the run", is_half_way);
+
+    window.key("End");
+    window.click("Parameters");
+    window.click("3.5 L/min");
+    window.xdotool(&["type", "2\r"]);
+    assert!(ends_as_in_a_run(&mut window, &[("pump_flow", "2 L/min")]) > duration);
+    window.wait_for_text("Forget earlier run");
+
+    for button in ["Save", "Parameters as a scene", "Save file"] {
+        window.click(button);
+    }
+    window.wait_for_text("Saved ");
+    let saved = window.folder().join("spindle-clamp-variant.ron");
+    let twin = mechtwin::Twin::load(saved.to_str().unwrap(), &[]).unwrap();
+    assert_eq!(twin.check().parameters["pump_flow"], "2 L/min");
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_jog_runs_while_held_and_its_recording_needs_no_scene() {
+    let folder = tempfile::tempdir().unwrap();
+    let scene = folder.path().join("carriage.ron");
+    std::fs::write(&scene, CARRIAGE).unwrap();
+    let mut window = Window::open(&["view", scene.to_str().unwrap()]);
+    let speed = |screen: &Screen| screen.signals["carriage.speed"];
+    window.point_at("JOG", [0.5, 0.5]);
+    for [down, up] in [
+        [["mousedown", "1"], ["mouseup", "1"]],
+        [["keydown", "j"], ["keyup", "j"]],
+    ] {
+        window.xdotool(&down);
+        window.wait_for("motion", |screen| speed(screen) > 0.0099);
+        window.xdotool(&up);
+        window.wait_for("rest", |screen| speed(screen) < 1e-9);
+    }
+    window.click(STAGE);
+    window.wait_for_text("Mass");
+    for button in ["Pause", "Save", "Recording of this run", "Save file"] {
+        window.click(button);
+    }
+    let end = window.wait_for_text("Saved ").signals;
+
+    std::fs::remove_file(&scene).unwrap();
+    let recording = folder.path().join("copy.json");
+    std::fs::copy(window.folder().join("carriage-run.json"), &recording).unwrap();
+    drop(window);
+    let mut replay = Window::open(&["view", recording.to_str().unwrap()]);
+    replay.wait_for_text("matches its recording");
+    replay.key("End");
+    replay.wait_for("the recorded state", |screen| screen.signals == end);
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_changed_file_reloads_and_a_broken_one_leaves_the_last_running() {
+    let folder = tempfile::tempdir().unwrap();
+    let scene = folder.path().join("carriage.ron");
+    let near = CARRIAGE.replace("3 m", "0.3 m");
+    std::fs::write(&scene, &near).unwrap();
+    let mut window = Window::open(&["view", scene.to_str().unwrap()]);
+    let is_blue = |[red, _, blue]: [i32; 3]| blue - red > 60;
+    let blue = share_of(&window.pixels_of(STAGE), is_blue);
+    assert!(blue > 0.03, "{blue}");
+
+    std::fs::write(&scene, near.replace("radius: 50", "radios: 50")).unwrap();
+    window.wait_for_text("carriage.ron:3:");
+    assert!(share_of(&window.pixels_of(STAGE), is_blue) > 0.03);
+
+    // The file's view is now far away, but the camera stays where it was.
+    std::fs::write(&scene, CARRIAGE.replace("#2060c0", "#c06020")).unwrap();
+    window.wait_for("the error to go", |screen| !screen.says("carriage.ron:3:"));
+    let orange = share_of(&window.pixels_of(STAGE), |[r, g, b]| is_blue([b, g, r]));
+    assert_near(orange, blue, 0.1);
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_recording_from_run_replays_and_a_changed_one_says_so() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("wedge.json");
+    let path = file.to_str().unwrap();
+    assert!(
+        mechtwin(&["run", "wedge", "--set", "pull=7 kN", "--record", path])
+            .status
+            .success()
+    );
+    Window::open(&["view", path]).wait_for_text("matches its recording");
+    let changed = std::fs::read_to_string(path)
+        .unwrap()
+        .replace("7 kN", "8 kN");
+    std::fs::write(path, changed).unwrap();
+    Window::open(&["view", path]).wait_for_text("differs from the recording");
+}

@@ -18,8 +18,25 @@ pub struct Args {
 }
 
 pub fn execute(args: &Args) -> Verdict {
-    let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "mechtwin", &mut script);
-    say(String::from_utf8_lossy(&script).trim_end())?;
+    say(script(args.shell).trim_end())?;
     Ok(true)
+}
+
+fn script(shell: Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "mechtwin", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_shell_gets_the_commands_and_their_options() {
+        for &shell in <Shell as clap::ValueEnum>::value_variants() {
+            let script = script(shell);
+            assert!(script.contains("serve") && script.contains("lock-step"));
+        }
+    }
 }

@@ -15,6 +15,9 @@ use crate::sim::modbus::{Content, Format, ModbusMap, Point, WordOrder};
 use crate::sim::{Plan, Recording, Simulation, TimedInput, parse_time};
 use crate::units::significant;
 
+/// Modbus has port 502, but only a privileged program may listen there.
+const PORT: u16 = 5020;
+const LOOPBACK: IpAddr = IpAddr::V4(Ipv4Addr::LOCALHOST);
 /// The pause between two looks at the clock.
 const TICK: Duration = Duration::from_millis(1);
 /// Seconds by which the machine may fall behind the clock and still catch up.
@@ -23,11 +26,20 @@ const LONGEST_LAG: f64 = 0.25;
 #[derive(clap::Args)]
 pub struct ListenArgs {
     /// The Modbus TCP port; 0 picks a free one
-    #[arg(long, default_value_t = 5020)]
+    #[arg(long, default_value_t = PORT)]
     port: u16,
     /// The address to listen on; any but loopback opens the machine to the network
-    #[arg(long, value_name = "ADDRESS", default_value_t = Ipv4Addr::LOCALHOST.into())]
+    #[arg(long, value_name = "ADDRESS", default_value_t = LOOPBACK)]
     listen: IpAddr,
+}
+
+impl Default for ListenArgs {
+    fn default() -> Self {
+        Self {
+            port: PORT,
+            listen: LOOPBACK,
+        }
+    }
 }
 
 impl ListenArgs {

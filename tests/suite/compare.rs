@@ -37,11 +37,10 @@ impl Log {
 }
 
 /// Rows of the time and the named signals, in SI units.
-fn simulated(scene: &str, set: &[&str], signals: &[&str]) -> Vec<Vec<f64>> {
+fn simulated(scene: &str, options: &[&str], signals: &[&str]) -> Vec<Vec<f64>> {
     let log = Log::of("");
     let path = log.path("log.csv");
-    let mut arguments = vec!["run", scene, "--csv", &path];
-    arguments.extend(set.iter().flat_map(|setting| ["--set", setting]));
+    let arguments = [&["run", scene, "--csv", &path], options].concat();
     assert_ne!(mechtwin(&arguments).status.code(), Some(2));
     let mut reader = csv::Reader::from_path(Path::new(&path)).unwrap();
     let header = reader.headers().unwrap().clone();
@@ -56,13 +55,14 @@ fn simulated(scene: &str, set: &[&str], signals: &[&str]) -> Vec<Vec<f64>> {
         .collect()
 }
 
-/// A logger that starts at 100 s, idles for 0.3 s, samples unevenly, and adds normal noise.
-fn measured(header: &str, rows: &[Vec<f64>], noise: &[f64]) -> Log {
+/// A logger that starts at 100 s, idles for 0.3 s, keeps one row in `sparsity` at random, and adds
+/// normal noise.
+fn measured(header: &str, rows: &[Vec<f64>], noise: &[f64], sparsity: u8) -> Log {
     let mut random = fastrand::Rng::with_seed(2);
     let idle = (1..=30).rev().map(|i| (-0.01 * f64::from(i), &rows[0]));
     let mut text = format!("{header}\n");
     for (time, row) in idle.chain(rows.iter().map(|row| (row[0], row))) {
-        if time >= 0.0 && random.u8(..3) > 0 {
+        if time >= 0.0 && random.u8(..sparsity) > 0 {
             continue;
         }
         text += &format!("{:.4}", time + 100.3);
@@ -134,9 +134,9 @@ fn a_run_is_found_in_a_long_log_and_a_short_log_in_a_run() {
 
 #[test]
 fn a_fit_finds_a_hidden_friction_and_a_weak_spring_in_noise() {
-    let truth = ["friction=7 N", "stiffness=0.62 N/mm"];
+    let truth = ["--set=friction=7 N", "--set=stiffness=0.62 N/mm"];
     let rows = simulated(RIG, &truth, &["sled.position"]);
-    let log = measured("time [s],sled.position [m]", &rows, &[2e-3]);
+    let log = measured("time [s],sled.position [m]", &rows, &[2e-3], 3);
     let found = log.compare(RIG, &["--fit", "friction", "stiffness", "paint"]);
     for (fitted, truth) in found["fit"].as_array().unwrap().iter().zip([7.0, 0.62]) {
         let (value, sigma) = (number(&fitted["value"]), number(&fitted["standard_error"]));
@@ -153,8 +153,8 @@ fn a_fit_finds_a_hidden_friction_and_a_weak_spring_in_noise() {
 
 #[test]
 fn a_fit_says_when_two_parameters_do_the_same() {
-    let rows = simulated(RIG, &["push=40 N"], &["sled.position"]);
-    let log = measured("time [s],sled.position [m]", &rows, &[1e-3]);
+    let rows = simulated(RIG, &["--set=push=40 N"], &["sled.position"]);
+    let log = measured("time [s],sled.position [m]", &rows, &[1e-3], 3);
     let found = log.compare(RIG, &["--fit", "push,gain"]);
     let doubts = found["fit"][0]["doubts"].to_string();
     assert!(doubts.contains("hard to tell from gain"), "{doubts}");
@@ -163,21 +163,21 @@ fn a_fit_says_when_two_parameters_do_the_same() {
 #[test]
 fn a_fit_finds_the_spindles_sticky_taper_and_tired_stack() {
     let signals = ["cylinder.pressure", "piston.position", "drawbar.force"];
-    let rows = simulated(
-        "spindle-clamp",
-        &["taper_friction=0.3", "preload=17 kN"],
-        &signals,
-    );
+    let unclamp = "--sequence=unclamp";
+    let truth = [unclamp, "--set=taper_friction=0.3", "--set=preload=17 kN"];
+    let rows = simulated("spindle-clamp", &truth, &signals);
     let header = "time [s],cylinder.pressure [Pa],piston.position [m],drawbar.force [N]";
-    let log = measured(header, &rows, &[1e5, 5e-5, 200.0]);
-    let found = log.compare("spindle-clamp", &["--fit", "taper_friction", "preload"]);
-    assert_near(number(&found["fit"][0]["value"]), 0.3, 0.05);
+    // The taper's friction shows only in the knock-out, which lasts 8 ms: no row can be spared.
+    let log = measured(header, &rows, &[1e5, 5e-5, 200.0], 1);
+    let found = log.compare("spindle-clamp", &[unclamp, "--fit=taper_friction,preload"]);
+    // One row more or less of that ramp is 12 % of its peak.
+    assert_near(number(&found["fit"][0]["value"]), 0.3, 0.1);
     assert_near(number(&found["fit"][1]["value"]), 17_000.0, 0.01);
 }
 
 #[test]
 fn logs_as_people_save_them_give_the_clean_files_result() {
-    let rows = simulated(RIG, &["stiffness=0.9 N/mm"], &["sled.position"]);
+    let rows = simulated(RIG, &["--set=stiffness=0.9 N/mm"], &["sled.position"]);
     let samples = || rows.iter().step_by(7).map(|row| (row[0], 1e3 * row[1]));
     let body =
         |line: fn(f64, f64) -> String| samples().map(|(t, x)| line(t, x)).collect::<String>();

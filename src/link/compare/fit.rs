@@ -17,6 +17,8 @@ use crate::sim::Machine;
 
 /// Values of each parameter tried across its range, for a start near the deepest minimum.
 const SCAN_POINTS: u32 = 6;
+/// The scan leaves a value only for less than this share of its misfit.
+const JUMP_BELOW: f64 = 0.99;
 /// The step of the differences, as a share of a parameter's value.
 const PROBE: f64 = 0.02;
 /// Each pass scans for a deeper minimum, lines up anew, and weighs each channel by the scatter
@@ -131,8 +133,9 @@ impl Fit<'_> {
                 .map(with)
                 .collect();
             let misfits: Vec<_> = trials.par_iter().map(|values| misfit(values)).collect();
-            // Only a clear gain is worth a jump.
-            let cost = |i: usize| misfits[i].unwrap_or(f64::MAX) * if i == 0 { 0.9 } else { 1.0 };
+
+            let cost =
+                |i: usize| misfits[i].unwrap_or(f64::MAX) * if i == 0 { JUMP_BELOW } else { 1.0 };
             best.clone_from(&trials[least(0..trials.len(), cost).unwrap_or(0)]);
         }
         best

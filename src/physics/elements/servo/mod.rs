@@ -195,8 +195,13 @@ impl Servo {
         if step.values.is_on(self.reset) {
             step.values.switch(signals.tripped, false);
         }
-        let is_on = step.values.is_on(self.enable) && !step.values.is_on(signals.tripped);
-        if !(is_on && step.values.is_on(signals.on)) {
+        let [is_enabled, is_tripped, was_on] =
+            [self.enable, signals.tripped, signals.on].map(|slot| step.values.is_on(slot));
+        let wanted = f64::from(u8::from(is_tripped || !is_enabled));
+        let applied = self.work_brake(step, wanted);
+        // Switched off in good order, a drive keeps its load up until the brake has it.
+        let is_on = !is_tripped && (is_enabled || (was_on && applied < 1.0));
+        if !(is_on && was_on) {
             let start = Point {
                 position: self.along.of(step.position),
                 speed: if is_on {
@@ -211,17 +216,23 @@ impl Servo {
             // A drive takes up a hanging load before its brake opens.
             step.values[memory.integral] = -step.known_force(&self.along.terms);
         }
-        let values = &mut *step.values;
-        let (wanted, applied) = (f64::from(u8::from(!is_on)), values[memory.brake_applied]);
+        step.values.switch(signals.on, is_on);
+        is_on
+    }
+
+    /// Moves the brake towards `wanted`, and returns how far it is applied.
+    fn work_brake(&self, step: &mut Step, wanted: f64) -> f64 {
+        let (memory, values) = (&self.memory, &mut *step.values);
         let most = match values.is_on(memory.has_started) {
             true => step.duration / self.brake_lag,
             false => 1.0,
         };
-        values[memory.brake_applied] = wanted.clamp(applied - most, applied + most);
+        let before = values[memory.brake_applied];
+        let applied = wanted.clamp(before - most, before + most);
+        values[memory.brake_applied] = applied;
         values.switch(memory.has_started, true);
-        values.switch(signals.braked, values.is_on(memory.brake_applied));
-        values.switch(signals.on, is_on);
-        is_on
+        values.switch(self.signals.braked, applied > 0.0);
+        applied
     }
 
     fn position_loop(&self, step: &mut Step) -> Law {

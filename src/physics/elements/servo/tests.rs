@@ -119,6 +119,19 @@ fn a_blocked_axis_trips() {
 }
 
 #[test]
+fn a_hanging_load_stays_put_while_the_drive_and_a_slow_brake_take_turns() {
+    let fields = r#"limit: "3 kN", brake: "2 kN", brake_lag: "0.2 s""#;
+    let mut run = rig("(0, 0, 1)", fields);
+    set(&mut run, "goal", 0.0);
+    for power in [1.0, 0.0, 1.0] {
+        set(&mut run, "power", power);
+        wait(&mut run, 0.5);
+        assert_near(&run, "x.on", power, 0.0);
+        assert_near(&run, "x.position", 0.0, 1e-6);
+    }
+}
+
+#[test]
 fn a_brake_holds_a_hanging_load_only_if_it_is_strong_enough() {
     for (brake, fall) in [(2000.0, 0.0), (881.0, 1.0)] {
         let mut run = rig(

@@ -2,6 +2,7 @@
 
 mod command_line;
 mod compare;
+mod head_manipulator;
 mod import;
 mod insert_clamp;
 mod lessons;

@@ -130,7 +130,7 @@ fn the_thrust_bearings_stall_the_motor_at_the_thesiss_pressure() {
     let stalled = with("5.3 MPa");
     assert!(has_stalled(&stalled) && result(&stalled, "holder_angle").abs() < 0.01);
     assert_eq!(stalled.results["stall_pressure"].status, Status::Warn);
-    assert!(result(&with("6.5 MPa"), "holder_angle") < 0.01);
+    assert!(has_stalled(&with("6.5 MPa")));
     assert!(result(&with("6.8 MPa"), "holder_angle") > 10.0);
     assert_eq!(with("9 MPa").results["pin_safety"].status, Status::Warn);
 }
@@ -166,6 +166,8 @@ fn a_half_locked_holder_hangs_until_it_is_clamped_and_then_falls_freely() {
     assert_near(height.last, ON_THE_DIE, 1e-4);
     let fall = (2.0 * 9.81 * (height.max - ON_THE_DIE)).sqrt();
     assert_near(-summary.signals["holder_height.speed"].min, fall, 0.03);
+    let releasing = crate::run("press-anvil", &[], Some("release"), &["holder-dropped"]);
+    assert!(has_event(&releasing, "dropped"));
 }
 
 #[test]
@@ -259,4 +261,25 @@ fn a_stuck_anvil_draws_the_rod_to_its_stop_without_oil() {
     );
     assert!(summary.signals["piston.pressure"].max < 0.5e6);
     assert_eq!(summary.results["rod_safety_undercut"].status, Status::Warn);
+}
+
+#[test]
+fn an_emergency_stop_leaves_the_holder_hanging_on_the_check_valve() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("stopped.ron");
+    let stopped_at = |time: &str| {
+        let text = format!(
+            r#"Scene(format: 1, items: [Include("press-anvil"), Sequence(name: "stop", steps: [
+                Step(run: "turn", wait: "{time}"), Step(press: "emergency_stop", wait: "15 s"),
+            ])])"#
+        );
+        std::fs::write(&file, text).unwrap();
+        crate::run(file.to_str().unwrap(), &[], Some("stop"), &[])
+    };
+    let turning = stopped_at("7 s");
+    assert!(turning.passed && last(&turning, "at_rest.on") == 1.0);
+    assert!(result(&turning, "holder_angle") < 60.0 && last(&turning, "rod.position") > 0.025);
+    let venting = stopped_at("16 s");
+    assert!((0.010..0.015).contains(&last(&venting, "rod.position")));
+    assert!(last(&venting, "line.pressure") < 0.01e6 && last(&venting, "piston.pressure") > 9e6);
 }

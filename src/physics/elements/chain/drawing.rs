@@ -85,7 +85,8 @@ fn wrapped_links(wheel: &Wheel, wrap: f64) -> f64 {
 
 /// Numbers the rollers so that each run holds the whole number of links that fits it best.
 pub fn seat_numbers(wheels: &[Wheel], laid: &[Stance], path: &Path) -> Vec<f64> {
-    let mut links_so_far = 0.0;
+    let mut links_so_far =
+        arriving_roller(&wheels[0], laid[0], arrival_bearing(&wheels[0], path, 0));
     let number = |(index, wheel): (usize, &Wheel)| {
         let roller = arriving_roller(wheel, laid[index], arrival_bearing(wheel, path, index));
         let seat = (links_so_far - roller).round();

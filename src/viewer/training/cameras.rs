@@ -1,8 +1,6 @@
 //! The views that a trainee may choose from, and how much they give away.
 
-use std::sync::Arc;
-
-use bevy_egui::egui::{Key, Ui};
+use bevy_egui::egui::{Key, Label, RichText, Ui};
 
 use super::is_struck;
 use crate::model::presentation::{Plane, View};
@@ -37,7 +35,7 @@ fn is_from_outside(view: &View) -> bool {
 
 impl Cameras {
     /// `wanted` is the lesson's own choice of view.
-    pub fn new(machine: &Arc<Machine>, sight: Sight, wanted: Option<usize>) -> Self {
+    pub fn new(machine: &Machine, sight: Sight, wanted: Option<usize>) -> Self {
         let mut views = machine.presentation.views.clone();
         let first = wanted.or(match sight {
             Sight::Teacher => views.iter().position(|view| view.section.is_some()),
@@ -72,7 +70,8 @@ impl Cameras {
                 let button = ui.selectable_label(self.chosen == Some(index), &view.name);
                 wanted = wanted.or(button.clicked().then_some(index));
             }
-            ui.weak("Drag to turn, scroll to zoom");
+            let advice = RichText::new("Drag to turn, scroll to zoom").weak();
+            ui.add(Label::new(advice).truncate());
         });
         if is_struck(ui, Key::F2) {
             wanted = self.chosen.map(|index| (index + 1) % self.views.len());
@@ -114,7 +113,7 @@ mod tests {
     #[test]
     fn an_operator_never_sees_inside_and_a_teacher_starts_in_section() {
         for name in shipped() {
-            let machine = Arc::new(Machine::load(&Origin::find(name).unwrap(), &[]).unwrap());
+            let machine = Machine::load(&Origin::find(name).unwrap(), &[]).unwrap();
             for wanted in (0..machine.presentation.views.len())
                 .map(Some)
                 .chain([None])

@@ -83,7 +83,8 @@ impl Review {
                 for (ui, points) in columns.iter_mut().zip(&debrief.points) {
                     let fill = paint(verdict_color(points.won > 0.0));
                     let share = (points.won / points.possible) as f32;
-                    ui.add(ProgressBar::new(share).fill(fill).desired_height(6.0));
+                    let bar = ProgressBar::new(share).fill(fill).desired_height(6.0);
+                    ui.add(bar.desired_width(ui.available_width()));
                     ui.small(format!(
                         "{} {}/{}",
                         points.name, points.won, points.possible

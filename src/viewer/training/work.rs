@@ -115,20 +115,21 @@ impl Bench {
         self.cameras.show(ui, stage, desk.attempt.simulation());
 
         let attempt = &mut desk.attempt;
-        let inputs = self.pendant.take_inputs(ui.ctx(), attempt.simulation());
-        if attempt.choice.mode != Mode::Demonstration {
-            for input in inputs {
-                let outcome = attempt.operate(&input);
-                debug_assert!(
-                    outcome.is_ok(),
-                    "the pendant has only this machine's controls"
-                );
-            }
+        if attempt.phase() == Phase::Asking {
+            self.ask(ui, attempt);
+            return turn;
         }
-        match attempt.phase() {
-            Phase::Asking => self.ask(ui, attempt),
-            Phase::Working if desk.is_paused => {}
-            _ => ui.ctx().request_repaint(),
+        let inputs = self.pendant.take_inputs(ui.ctx(), attempt.simulation());
+        let is_in_charge = attempt.choice.mode != Mode::Demonstration;
+        for input in inputs.iter().filter(|_| is_in_charge) {
+            let outcome = attempt.operate(input);
+            debug_assert!(
+                outcome.is_ok(),
+                "the pendant has only this machine's controls"
+            );
+        }
+        if !desk.is_paused || !inputs.is_empty() || attempt.phase() != Phase::Working {
+            ui.ctx().request_repaint();
         }
         turn
     }
@@ -157,12 +158,11 @@ impl Bench {
     }
 
     fn answers(&mut self, ui: &mut Ui, attempt: &Attempt) {
+        let mut keys = DIGITS.iter().take(attempt.lesson.answers.len());
+        self.marked = keys.position(|&key| is_struck(ui, key)).or(self.marked);
         for (index, answer) in attempt.lesson.answers.iter().enumerate() {
             let text = format!("{}. {}", index + 1, answer.text);
             ui.radio_value(&mut self.marked, Some(index), text);
-            if DIGITS.get(index).is_some_and(|&key| is_struck(ui, key)) {
-                self.marked = Some(index);
-            }
         }
     }
 

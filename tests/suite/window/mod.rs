@@ -1,6 +1,7 @@
 //! The viewer. Tests that need a display are ignored; `.ci/run` runs them under Xvfb.
 
 pub mod driver;
+mod training;
 
 use std::process::Command;
 

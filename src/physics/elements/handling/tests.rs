@@ -115,7 +115,8 @@ fn the_payload_falls_once_the_grip_is_less_than_it_needs() {
 fn two_grippers_on_one_payload_fight_until_one_lets_go() {
     let mut rig = Rig::lifted();
     rig.set("vice_closed", 1.0, 0.5);
-    rig.set("goal", 0.101, 1.0);
+    // Against so stiff a load, the position loop closes its last error with a time constant of 0.13 s.
+    rig.set("goal", 0.101, 2.0);
     let compliance = COMPLIANCE + 1e-9;
     rig.reads("vice.pull", (1e-3 - WEIGHT * COMPLIANCE) / compliance);
     rig.set("closed", 0.0, 1.0);

@@ -51,6 +51,9 @@ struct Choice {
     unit: Option<Unit>,
 }
 
+/// A column, and the formula that it is compared with.
+type Pair = (Choice, Node);
+
 impl Channel {
     pub fn formula(&self, machine: &Machine) -> Result<Expr> {
         compile(machine, &self.signal)
@@ -235,7 +238,7 @@ fn pair_columns(
     machine: &Machine,
     mapping: &Mapping,
     time: usize,
-) -> Result<(Vec<(Choice, Node)>, Vec<String>)> {
+) -> Result<(Vec<Pair>, Vec<String>)> {
     let mut pairs = Vec::new();
     for text in mapping.map {
         let (column, formula) = text.split_once('=').ok_or_else(|| {

@@ -42,6 +42,11 @@ fn next_value(control: &Control, value: f64) -> f64 {
 
 impl Pendant {
     pub fn show(&mut self, ui: &mut Ui, now: &Simulation) {
+        self.show_panel(ui, now);
+        self.show_hand_actions(ui, now);
+    }
+
+    pub fn show_panel(&mut self, ui: &mut Ui, now: &Simulation) {
         let (controls, shown) = (&now.machine.controller.controls, &now.machine.presentation);
         let on_pendant = |control: &Control| !control.by_hand && !is_stop(control);
         for (index, control) in controls.iter().enumerate().filter(|(_, c)| is_stop(c)) {
@@ -71,7 +76,16 @@ impl Pendant {
                 widgets::gauge(ui, gauge, &now.values);
             }
         }
-        if controls.iter().any(|control| control.by_hand) {
+    }
+
+    pub fn show_hand_actions(&mut self, ui: &mut Ui, now: &Simulation) {
+        if now
+            .machine
+            .controller
+            .controls
+            .iter()
+            .any(|control| control.by_hand)
+        {
             theme::caption(ui, "By hand, at the machine");
             self.controls(ui, now, |control| control.by_hand && !is_stop(control));
         }

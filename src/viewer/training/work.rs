@@ -93,13 +93,15 @@ impl Bench {
     fn lay_out(&mut self, ui: &mut Ui, stage: &mut Stage, desk: &mut Desk) -> Option<Turn> {
         let bar = Panel::top("work bar").frame(padded());
         let turn = bar.show_inside(ui, |ui| title_bar(ui, desk)).inner;
-        let width = (0.25 * ui.available_width()).clamp(200.0, 340.0);
-        let side = |panel: Panel, width| panel.resizable(false).exact_size(width).frame(padded());
-        side(Panel::left("pendant"), width.max(250.0)).show_inside(ui, |ui| {
+        let width = (0.25 * ui.available_width()).clamp(250.0, 340.0);
+        let side = |panel: Panel| panel.resizable(false).exact_size(width).frame(padded());
+        side(Panel::left("pendant")).show_inside(ui, |ui| {
             let scrolled = ScrollArea::vertical().auto_shrink(false);
-            scrolled.show(ui, |ui| self.pendant.show(ui, desk.attempt.simulation()));
+            scrolled.show(ui, |ui| {
+                self.pendant.show_panel(ui, desk.attempt.simulation())
+            });
         });
-        side(Panel::right("task"), width).show_inside(ui, |ui| {
+        side(Panel::right("task")).show_inside(ui, |ui| {
             let scrolled = ScrollArea::vertical().auto_shrink(false);
             scrolled.show(ui, |ui| self.task(ui, &desk.attempt));
         });
@@ -149,6 +151,7 @@ impl Bench {
                 });
             }
         }
+        self.pendant.show_hand_actions(ui, attempt.simulation());
         let is_asked = attempt.choice.mode != Mode::Demonstration;
         if is_asked && !attempt.lesson.answers.is_empty() && attempt.phase() == Phase::Working {
             theme::caption(ui, "You will be asked");
@@ -234,10 +237,16 @@ fn messages(ui: &mut Ui, desk: &Desk) {
             EventKind::Alarm | EventKind::Timeout => ("Alarm", status_color(Status::Warn)),
             _ => ("Damage", verdict_color(false)),
         };
-        (event.time, kind, color, event.message.as_str())
+        let message = match event.kind {
+            // Its own message quotes the step's formula, which no operator's panel does.
+            EventKind::Timeout => format!("Timed out: {}", event.source),
+            _ => event.message.clone(),
+        };
+        (event.time, kind, color, message)
     });
     let acts = (attempt.unsafe_acts()).filter(|_| attempt.choice.mode == Mode::Practice);
-    let acts = acts.map(|(time, _, message)| (time, "Unsafe", verdict_color(false), message));
+    let acts =
+        acts.map(|(time, _, message)| (time, "Unsafe", verdict_color(false), message.into()));
     let mut notices: Vec<_> = notices.chain(acts).collect();
     notices.sort_by(|a, b| b.0.total_cmp(&a.0));
     if notices.is_empty() {
@@ -249,8 +258,8 @@ fn messages(ui: &mut Ui, desk: &Desk) {
             ui.label(prose(&clock(attempt.since_handover(time))).weak());
             ui.label(prose(kind).color(paint(color)));
             let text = match is_news {
-                true => prose(message),
-                false => prose(message).color(paint(FAINT_INK)),
+                true => prose(&message),
+                false => prose(&message).color(paint(FAINT_INK)),
             };
             ui.add(egui::Label::new(text).wrap());
         });

@@ -56,7 +56,13 @@ impl Recording {
             .map_err(|cause| Error::new(format!("cannot write the recording: {cause}")))?;
         files::write_atomic(path, &json)
     }
+}
 
+#[cfg_attr(
+    not(feature = "viewer"),
+    allow(dead_code, reason = "only the viewer replays")
+)]
+impl Recording {
     /// Whether a file opens with `{`, as a recording does and a scene cannot.
     pub fn is_at(path: &Path) -> bool {
         let mut start = Vec::new();

@@ -50,6 +50,7 @@ impl Trace {
     }
 
     /// Drops the samples later than `time`, so that the run can go on differently from there.
+    #[cfg(any(test, feature = "viewer"))]
     pub fn forget_after(&mut self, time: f64) {
         let kept = self
             .samples()

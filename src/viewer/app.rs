@@ -14,6 +14,7 @@ use bevy::winit::{UpdateMode, WinitSettings};
 use bevy_egui::{EguiGlobalSettings, EguiPlugin, PrimaryEguiContext, egui};
 
 use super::probe::ProbePlugin;
+use super::slow_clicks::SlowClicksPlugin;
 use super::stage::StagePlugin;
 use super::theme::{self, ThemePlugin};
 use crate::error::{Error, Result};
@@ -100,7 +101,7 @@ fn base_app() -> App {
             focused_mode: UpdateMode::reactive_low_power(IDLE_FRAME),
             unfocused_mode: UpdateMode::reactive_low_power(IDLE_FRAME),
         })
-        .add_plugins((ThemePlugin, StagePlugin, ProbePlugin))
+        .add_plugins((ThemePlugin, StagePlugin, SlowClicksPlugin, ProbePlugin))
         .add_systems(PreStartup, add_window_camera);
     app
 }

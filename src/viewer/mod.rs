@@ -10,6 +10,7 @@ mod live;
 mod pendant;
 mod probe;
 mod reload;
+mod slow_clicks;
 mod stage;
 mod theme;
 mod training;

@@ -110,17 +110,19 @@ pub fn emergency_stop(ui: &mut Ui, control: &Control, is_pressed: bool) -> Respo
 /// Returns the option that was clicked.
 pub fn selector(ui: &mut Ui, control: &Control, chosen: usize) -> Option<usize> {
     let mut clicked = None;
+    let (rect, heading) = ui.allocate_exact_size(vec2(ui.available_width(), 13.0), Sense::hover());
+    let room = rect.width() - key_hint(ui, control, rect, FAINT_INK);
+    let label = one_line(ui, &control.label, BODY - 1.0, FAINT_INK, room);
+    ui.painter().galley(rect.min, label, paint(INK));
+    describe(heading, control, false);
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 3.0;
-        describe(ui.weak(&control.label), control, false);
+        ui.spacing_mut().button_padding.x = 5.0;
         for (index, option) in control.options.iter().enumerate() {
             let button = Button::new(option).selected(index == chosen);
             if ui.add(button).clicked() {
                 clicked = Some(index);
             }
-        }
-        if let Some(key) = key_of(control) {
-            ui.small(key.symbol_or_name());
         }
     });
     clicked

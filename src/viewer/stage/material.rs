@@ -20,7 +20,7 @@ const MOST_SPOTS: usize = 6;
 /// Points between the lines that hatch a cut face.
 const HATCH_PITCH: f32 = 7.0;
 /// Opacity of the faces and the edges of a see-through piece.
-const SEE_THROUGH: [f32; 2] = [0.18, 0.35];
+const SEE_THROUGH: [f32; 2] = [0.3, 0.5];
 
 pub struct PartMaterialPlugin;
 

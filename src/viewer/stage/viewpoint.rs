@@ -54,8 +54,10 @@ impl Viewpoint {
 
     pub fn camera(&self, now: &Simulation, aspect: f64) -> Camera {
         let camera = Camera::of(&self.view, &now.drawing(), aspect);
+        // It backs away as the parts spread, so that they stay in the picture.
+        let retreat = self.explosion * (camera.eye - camera.target);
         Camera {
-            eye: camera.eye + self.pan,
+            eye: camera.eye + self.pan + retreat,
             target: camera.target + self.pan,
             ..camera
         }

@@ -69,7 +69,7 @@ fn row(ui: &mut Ui, desk: &mut Desk, fault: &Fault, mut is_injected: bool) {
         tick.on_hover_text("It changes a part, so the run starts again");
     }
     let name = ui
-        .add(Button::new(&fault.name).min_size(egui::vec2(170.0, 0.0)))
+        .add(Button::new((&fault.name, egui::Atom::grow())).min_size(egui::vec2(170.0, 0.0)))
         .on_hover_ui(|ui| {
             ui.label(&fault.about);
             for (heading, text) in [("Symptom", &fault.symptom), ("Response", &fault.response)] {

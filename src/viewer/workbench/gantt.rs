@@ -23,8 +23,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, scale: Scale, timing: &Timing) {
         .max_height(height)
         .min_scrolled_height(height);
     area.show(ui, |ui| lanes(ui, desk, scale, timing));
+    ui.spacing_mut().interact_size.y = 16.0;
     ui.horizontal_wrapped(|ui| {
-        ui.spacing_mut().item_spacing.x = 14.0;
+        ui.spacing_mut().item_spacing = vec2(14.0, 0.0);
         ui.label(format!("Total {:.3} s", timing.end_s));
         if let Some(lane) = timing.governing_lane() {
             let (name, time) = (&lane.name, lane.critical_s);
@@ -43,7 +44,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, scale: Scale, timing: &Timing) {
             };
             let (id, time, limit) = (need.id.replace('_', " "), need.time_s, need.limit_s);
             let text = format!("{id}: {time:.2} of {limit:.2} s, {margin}");
-            let text = RichText::new(text).color(paint(status_color(need.status)));
+            let text = RichText::new(text)
+                .small()
+                .color(paint(status_color(need.status)));
             (ui.add(Label::new(text).extend())).on_hover_text(&need.about);
         }
     });

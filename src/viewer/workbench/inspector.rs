@@ -176,7 +176,10 @@ fn show_check(ui: &mut Ui, desk: &mut Desk, index: usize) {
         Some(rated(&all[index], checks::worst(&earlier.end, index)?))
     });
     let live = |reading: Option<Reading>| Some(rated(check, reading.filter(|_| check.is_live())?));
-    let limit = present.or(check.design).and_then(|reading| reading.limit);
+    let limit = present
+        .or(worst.map(|worst| worst.reading))
+        .or(check.design)
+        .and_then(|reading| reading.limit);
     let factor = worst.and_then(|worst| check.safety_factor(worst.reading));
     let rows = [
         ("Id", Some(check.id.as_str().into())),
@@ -218,22 +221,21 @@ fn show_check(ui: &mut Ui, desk: &mut Desk, index: usize) {
 }
 
 fn formula(ui: &mut Ui, check: &Check, now: &Simulation) {
-    let values = Some(&now.values).filter(|_| check.is_live());
+    let present = check.now(&now.values).filter(|_| check.is_live());
+    let (heading, values, reading) = match (present, check.design) {
+        (Some(_), _) => ("Formula, now", Some(&now.values), present),
+        (None, Some(_)) => ("Formula, at the design load", None, check.design),
+        (None, None) => ("Formula, which does not apply now", Some(&now.values), None),
+    };
     let explanation = check.explain(&*now.machine, values);
     let line =
         |ui: &mut Ui, text: String| ui.add(Label::new(RichText::new(text).monospace()).wrap());
-    theme::caption(
-        ui,
-        if values.is_some() {
-            "Formula, now"
-        } else {
-            "Formula"
-        },
-    );
+    theme::caption(ui, heading);
     line(ui, explanation.formula);
     line(ui, format!("= {}", explanation.with_numbers));
-    if let Some(reading) = check.now(&now.values) {
-        line(ui, format!("= {}", check.unit.show(reading.value)));
+    let result = reading.map(|reading| check.unit.show(reading.value));
+    if let Some(result) = result.filter(|result| *result != explanation.with_numbers) {
+        line(ui, format!("= {result}"));
     }
     if !explanation.inputs.is_empty() {
         theme::caption(ui, "Where");

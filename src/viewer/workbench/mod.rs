@@ -125,7 +125,7 @@ fn draw(
 impl Workbench {
     fn lay_out(&mut self, ui: &mut Ui, desk: &mut Desk) {
         let padded = Frame::new().inner_margin(Margin::symmetric(8, 5));
-        let widest = 0.35 * ui.available_width();
+        let widest = (0.35 * ui.available_width()).max(300.0);
         (Panel::top("toolbar").frame(padded)).show_inside(ui, |ui| toolbar::show(ui, self, desk));
         Panel::bottom("timeline")
             .frame(padded)
@@ -158,14 +158,25 @@ impl Workbench {
             (LeftTab::Parts, "Parts"),
             (LeftTab::Checks, "Checks"),
         ];
-        tabs(ui, &mut self.left_tab, &names);
-        match self.left_tab {
+        let (controller, shown) = (&desk.now.machine.controller, &desk.now.machine.presentation);
+        let is_bare =
+            controller.controls.is_empty() && shown.lamps.is_empty() && shown.gauges.is_empty();
+        let names = &names[usize::from(is_bare)..];
+        // The choice of the pendant outlasts a scene that has none.
+        let offered = names
+            .iter()
+            .find(|(tab, _)| *tab == self.left_tab)
+            .unwrap_or(&names[0])
+            .0;
+        let mut tab = offered;
+        tabs(ui, &mut tab, names);
+        if tab != offered {
+            self.left_tab = tab;
+        }
+        match tab {
             LeftTab::Pendant => scrolled(ui, "pendant", |ui| {
                 hint(ui, desk);
                 self.pendant.show(ui, &desk.now);
-                if desk.now.machine.controller.controls.is_empty() {
-                    ui.weak("This machine has no controls.");
-                }
             }),
             LeftTab::Parameters => self.parameters.show(ui, desk),
             LeftTab::Parts => parts::show(ui, desk),

@@ -27,7 +27,10 @@ impl Editor {
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
         let (machine, matches) = (desk.now.machine.clone(), search_box(ui, &mut self.search));
         let mut overrides = desk.live.overrides().to_vec();
-        if !overrides.is_empty() && ui.button("Undo all changes").clicked() {
+        if ui
+            .add_enabled(!overrides.is_empty(), Button::new("Undo all changes"))
+            .clicked()
+        {
             desk.live.rework(Vec::new());
         }
         scrolled(ui, "parameters", |ui| {

@@ -193,7 +193,7 @@ fn verdict(ui: &mut Ui, desk: &Desk) {
             .count()
     };
     let (failed, warnings) = (count(Status::Fail), count(Status::Warn));
-    ui.weak(format!(" checks failed: {failed}, warnings: {warnings}"));
+    ui.weak(format!("  checks failed: {failed}, warnings: {warnings}"));
     let (word, status) = match failed == 0 && !head.events.iter().any(|event| event.fails) {
         true => ("PASSED", Status::Ok),
         false => ("FAILED", Status::Fail),
@@ -228,17 +228,17 @@ fn track(ui: &mut Ui, desk: &mut Desk, scale: Scale, steps: Option<&Timing>) {
     let pointer = response.hover_pos();
     let mut hovered = Vec::new();
     // Steps that run side by side would hide each other here, so the critical path stands for all.
-    for bar in steps
-        .iter()
-        .flat_map(|timing| &timing.bars)
+    let bars = steps.iter().flat_map(|timing| &timing.bars);
+    for (bar, paleness) in bars
         .filter(|bar| bar.critical)
+        .zip([0.52, 0.68].into_iter().cycle())
     {
         let place = scale.bar(bar, rows);
         paint_bar(
             ui,
             place,
             &bar.name,
-            mix(series_color(bar.lane), PAPER, 0.55),
+            mix(series_color(bar.lane), PAPER, paleness),
         );
         if pointer.is_some_and(|pointer| place.contains(pointer)) {
             hovered.push(format!("{}: {:.3} s", bar.name, bar.duration_s()));

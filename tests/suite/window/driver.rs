@@ -124,7 +124,7 @@ impl Window {
     /// Runs one command, and waits until the window has drawn its effect.
     pub fn xdotool(&mut self, arguments: &[&str]) {
         tool("xdotool", arguments);
-        self.wait_frames(2);
+        self.wait_frames(3);
     }
 
     /// Points at a place in a widget: `[0.5, 0.5]` is its middle.

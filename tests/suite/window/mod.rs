@@ -85,7 +85,8 @@ fn a_sequence_can_be_scrubbed_changed_and_saved() {
     window.click("unclamp");
     let ends_as_in_a_run = |window: &mut Window, set: &[(&str, &str)]| {
         let summary = run("spindle-clamp", set, Some("unclamp"), &[]);
-        let is_at_end = |s: &Screen| s.signals["time"] == summary.duration_s && s.says("PASSED");
+        let is_at_end =
+            |s: &Screen| s.signals["time"] == summary.signals["time"].last && s.says("PASSED");
         let screen = window.wait_for("the end of the run", is_at_end);
         assert_near(
             screen.signals["ram.force"],
@@ -171,6 +172,39 @@ fn a_changed_file_reloads_and_a_broken_one_leaves_the_last_running() {
     window.wait_for("the error to go", |screen| !screen.says("carriage.ron:3:"));
     let orange = share_of(&window.pixels_of(STAGE), |[r, g, b]| is_blue([b, g, r]));
     assert_near(orange, blue, 0.1);
+}
+
+#[test]
+#[ignore = "needs a display"]
+fn a_cut_part_can_be_measured_seen_through_and_hidden() {
+    let folder = tempfile::tempdir().unwrap();
+    let scene = folder.path().join("carriage.ron");
+    let from_the_front = r#"size: "0.12 m", from: "-Y", section: "-Y""#;
+    std::fs::write(&scene, CARRIAGE.replace(r#"size: "3 m""#, from_the_front)).unwrap();
+    let mut window = Window::open(&["view", scene.to_str().unwrap()]);
+    let [left, top, right, bottom] = window.wait_frames(1).rect_of(STAGE).unwrap();
+    let (width, height) = (right - left, bottom - top);
+    let pixels_per_mm = width.min(height) / 120.0;
+    window.click("Measure");
+    // Just inside two opposite corners of the 100 by 40 mm section, to which the points snap.
+    for side in [-1.0, 1.0] {
+        let [x, y] = [49.5, 19.5].map(|mm| side * mm * pixels_per_mm);
+        window.click_at(STAGE, [0.5 + x / width, 0.5 + y / height]);
+    }
+    window.wait_for_text(&format!("Distance {:.3} mm", 100_f64.hypot(40.0)));
+    window.click("Measure");
+
+    let mut blueness_after = |button: &str| {
+        window.click(button);
+        let pixels = window.pixels_of(STAGE);
+        let [red, _, blue] = pixels[height as usize / 2 * width as usize + width as usize / 2];
+        i32::from(blue) - i32::from(red)
+    };
+    let [solid, glass, hidden] = ["Parts", "See through", "Hide"].map(&mut blueness_after);
+    assert!(
+        solid > glass + 50 && glass > hidden + 10,
+        "{solid} {glass} {hidden}"
+    );
 }
 
 #[test]

@@ -9,7 +9,7 @@ use crossbeam_channel::{Receiver, TryRecvError};
 
 use crate::error::{Error, Result};
 use crate::scene::Origin;
-use crate::sim::session::{Command, Hook, Session, SharedTrace, Snapshot};
+use crate::sim::session::{Command, Hook, SharedTrace, Snapshot};
 use crate::sim::{Input, Machine, Plan, Recording, Simulation};
 use launch::{Resumption, Run};
 

@@ -2,7 +2,8 @@
 //!
 //! Machines are data, written in RON scene files. Most people use the `mechtwin` command; a
 //! program can load a scene as a [`Twin`], check it and run it.
-#![allow(dead_code, unused_imports)]
+// Some of the shared code is there for the viewer alone.
+#![cfg_attr(not(feature = "viewer"), allow(dead_code, unused_imports))]
 
 mod checks;
 mod cli;

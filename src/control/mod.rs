@@ -48,7 +48,6 @@ pub const KINDS: &[&Kind] = &[
     &sequence::SEQUENCE,
     &fault::KIND,
 ];
-pub const INNER_KINDS: &[&Kind] = &[&sequence::STEP, &sequence::PARALLEL];
 
 pub struct Controller {
     pub controls: Vec<Control>,
@@ -136,6 +135,18 @@ impl Tick<'_> {
     /// Decides what the machine does in the coming step.
     pub fn act(&mut self) {
         self.update_faults();
+        self.apply_rules();
+        for sequence in 0..self.controller.sequences.len() {
+            self.advance_sequence(sequence);
+        }
+        // A button that a step has just pressed is released before the next round.
+        if self.is_button_down() {
+            self.apply_rules();
+        }
+        self.watch_interlocks();
+    }
+
+    fn apply_rules(&mut self) {
         for (index, rule) in self.controller.rules.iter().enumerate() {
             let holds = self.values.holds(&rule.when);
             if holds && !self.state.rule_held[index] {
@@ -143,10 +154,6 @@ impl Tick<'_> {
             }
             self.state.rule_held[index] = holds;
         }
-        for sequence in 0..self.controller.sequences.len() {
-            self.advance_sequence(sequence);
-        }
-        self.watch_interlocks();
     }
 
     /// Takes in the step that the physics has just made.

@@ -150,6 +150,12 @@ impl Tick<'_> {
     }
 
     /// Returns whether one was pressed.
+    pub(super) fn is_button_down(&self) -> bool {
+        let mut controls = self.controller.controls.iter();
+        controls
+            .any(|control| control.kind == ControlKind::Button && self.values.is_on(control.slot))
+    }
+
     pub(super) fn release_buttons(&mut self) -> bool {
         let mut any = false;
         for control in &self.controller.controls {

@@ -36,6 +36,8 @@ pub struct Runner {
     active: Vec<ActiveStep>,
     /// Whether a step may have become ready since the last look.
     may_begin: bool,
+    /// Seconds since it was put on hold; zero while it is not.
+    held: f64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,6 +67,11 @@ impl Runner {
 }
 
 impl ControlState {
+    /// For how long a sequence has been on hold.
+    pub fn held_for(&self, sequence: usize) -> f64 {
+        self.runners[sequence].held
+    }
+
     pub fn progress(&self, sequence: usize) -> Progress {
         self.runners[sequence].progress
     }
@@ -107,6 +114,7 @@ impl Tick<'_> {
             .as_ref()
             .is_some_and(|hold| self.values.holds(hold))
         {
+            self.state.runners[sequence].held += self.model.settings.time_step;
             for record in self.state.runners[sequence]
                 .active
                 .iter()
@@ -116,6 +124,7 @@ impl Tick<'_> {
             }
             return;
         }
+        self.state.runners[sequence].held = 0.0;
         // Actions can stop or restart this very sequence, so the list is indexed afresh each time.
         let mut place = 0;
         while place < self.state.runners[sequence].active.len() {

@@ -133,7 +133,7 @@ fn read_chain(
                 let kinds = ["Step", "Parallel"].map(str::to_owned);
                 let kinds = kinds
                     .into_iter()
-                    .chain(builder.scene.template_names().into_iter().map(Into::into));
+                    .chain(builder.scene.template_names().iter().cloned());
                 return Err(
                     Error::unknown("step kind", other.unwrap_or(""), kinds).or_at(node.span())
                 );

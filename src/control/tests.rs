@@ -115,6 +115,23 @@ fn a_step_that_never_ends_times_out_and_says_what_it_waited_for() {
 }
 
 #[test]
+fn a_hold_that_nobody_lifts_ends_the_run() {
+    let run = finish(
+        r#"Settings(time_step: "0.1 s"), Sequence(name: "cycle", hold_when: true, steps: [])"#,
+    );
+    assert!(run.events[0].fails && run.events[0].message.contains("`hold_when` has held"));
+}
+
+#[test]
+fn a_rule_sees_a_button_that_a_step_presses() {
+    let run = finish(
+        r#"Control(name: "tap"), Variable(name: "taps"), Rule(when: "tap.on", set: {"taps": "taps + 1"}),
+        Sequence(name: "twice", steps: [Step(press: "tap", wait: "0.1 s"), Step(press: "tap", wait: "0.1 s")])"#,
+    );
+    assert_eq!(run.get("taps"), 2.0);
+}
+
+#[test]
 fn preparation_happens_before_the_clock_starts() {
     let run = start(&format!(
         r#"{TANK} Sequence(name: "drain", prepare: [Step(name: "fill", press: ["lid", "fill"], until: "full.on")], steps: [])"#

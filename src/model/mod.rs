@@ -39,14 +39,6 @@ pub const KINDS: &[&Kind] = &[
     &lesson_kinds::LESSON,
     &lesson_kinds::UNSAFE,
 ];
-/// Kinds that stand inside another item.
-pub const INNER_KINDS: &[&Kind] = &[
-    &joints::SLIDE,
-    &joints::TURN,
-    &lesson_kinds::CASE,
-    &lesson_kinds::GOAL,
-    &lesson_kinds::HINT,
-];
 
 #[derive(Default)]
 pub struct Model {

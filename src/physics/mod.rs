@@ -33,14 +33,6 @@ pub fn kinds() -> impl Iterator<Item = &'static Kind> {
         .chain(contact::KINDS.iter().copied())
 }
 
-/// Kinds that stand inside another item.
-pub fn inner_kinds() -> impl Iterator<Item = &'static Kind> {
-    elements::INNER_KINDS
-        .iter()
-        .chain(contact::INNER_KINDS)
-        .copied()
-}
-
 pub struct Physics {
     elements: Vec<Box<dyn Element>>,
     contacts: Contacts,

@@ -137,6 +137,8 @@ impl Inertia {
 struct Link {
     /// The next joint towards the ground.
     parent: Option<CoordinateId>,
+    /// Joints from the ground to here, this one included.
+    depth: usize,
     /// Twist per unit speed of the joint.
     axis: Spatial,
     twist: Spatial,
@@ -174,6 +176,7 @@ impl Tree {
         };
         let link = Link {
             parent: None,
+            depth: 0,
             axis: Spatial::default(),
             twist: Spatial::default(),
             drift: Spatial::default(),
@@ -230,6 +233,7 @@ impl Tree {
             let mut tip = self.support(model, body).and_then(|b| self.tips[b]);
             for id in model.bodies[body].joints.clone() {
                 if self.mounts[body] == Mount::Jointed {
+                    self.links[id].depth = 1 + tip.map_or(0, |parent| self.links[parent].depth);
                     self.links[id].parent = tip.replace(id);
                     self.active.push(id);
                 } else {
@@ -357,14 +361,17 @@ impl Tree {
 
     /// Calls `visit` with each joint between two bodies, and the twist it gives `a` against `b`.
     pub fn between(&self, [a, b]: [BodyId; 2], mut visit: impl FnMut(CoordinateId, Spatial)) {
-        let (a, b) = (self.tips[a], self.tips[b]);
-        let shared = self
-            .chain(a)
-            .find(|&id| self.chain(b).any(|other| other == id));
-        for (tip, sign) in [(a, 1.0), (b, -1.0)] {
-            for id in self.chain(tip).take_while(|&id| Some(id) != shared) {
-                visit(id, self.links[id].axis * sign);
-            }
+        let mut tips = [self.tips[a], self.tips[b]];
+        let depth = |tip: Option<CoordinateId>| tip.map_or(0, |id| self.links[id].depth);
+        while tips[0] != tips[1] {
+            let (side, sign) = if depth(tips[0]) >= depth(tips[1]) {
+                (0, 1.0)
+            } else {
+                (1, -1.0)
+            };
+            let Some(id) = tips[side] else { break };
+            visit(id, self.links[id].axis * sign);
+            tips[side] = self.links[id].parent;
         }
     }
 

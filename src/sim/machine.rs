@@ -112,7 +112,7 @@ fn refuse_unknown_kinds(scene: &Scene) -> Result<()> {
         };
         if !kinds().any(|kind| kind.name == name) {
             let built_in = kinds().chain(crate::scene::KINDS.iter().copied());
-            let templates = scene.template_names().into_iter().map(Into::into);
+            let templates = scene.template_names().iter().cloned();
             let known = built_in.map(|kind| kind.name.to_owned()).chain(templates);
             return Err(Error::unknown("kind of item", name, known).or_at(item.span()));
         }

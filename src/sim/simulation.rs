@@ -14,6 +14,8 @@ use crate::physics::{Drawing, PhysicsState};
 pub const LONGEST_RUN: f64 = 86_400.0;
 /// A run that would need more steps than this is stopped.
 const MOST_STEPS: u64 = 20_000_000;
+/// Seconds on hold after which a run with nobody to resume it is given up.
+const LONGEST_HOLD: f64 = 600.0;
 /// Seconds simulated after a sequence has been stopped, to show what follows.
 const RUN_OUT: f64 = 0.5;
 /// Seconds that a loose body gets to come to rest after the sequence.
@@ -152,14 +154,21 @@ impl Simulation {
         while !self.is_over() {
             self.step();
             watch(self);
-            if self.steps >= MOST_STEPS || self.time() >= LONGEST_RUN {
-                let limits = format!("a run may last 24 h or {MOST_STEPS} steps");
-                self.halt(
-                    EventKind::Timeout,
-                    format!("the run did not finish: {limits}"),
-                );
-                self.log_events();
-            }
+            let cause = if self.steps >= MOST_STEPS || self.time() >= LONGEST_RUN {
+                format!("a run may last 24 h or {MOST_STEPS} steps")
+            } else if self
+                .sequence
+                .is_some_and(|s| self.control.held_for(s) > LONGEST_HOLD)
+            {
+                format!("its `hold_when` has held for {LONGEST_HOLD} s")
+            } else {
+                continue;
+            };
+            self.halt(
+                EventKind::Timeout,
+                format!("the run did not finish: {cause}"),
+            );
+            self.log_events();
         }
     }
 

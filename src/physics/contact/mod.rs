@@ -18,7 +18,6 @@ use crate::scene::Kind;
 use section::{SectionPair, SectionState};
 
 pub const KINDS: &[&Kind] = &[&read::CONTACT, &read::CRASH_WATCH];
-pub const INNER_KINDS: &[&Kind] = &[&section::KIND, &unrolled::KIND];
 
 type SourceId = usize;
 

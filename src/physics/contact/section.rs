@@ -23,6 +23,8 @@ const WIDEST_MARGIN: f64 = 0.2e-3;
 const SAME_FACE: f64 = 0.9999;
 /// Metres. Gaps are compared in these steps, so that rounding does not choose among equal ones.
 const SAME_GAP: f64 = 1e-9;
+/// Metres. Less travel than this is rounding, and worth 10 µN at 10⁹ N/m.
+const STILL: f64 = 1e-14;
 
 pub struct SectionPair {
     pub source: SourceId,
@@ -55,6 +57,8 @@ pub struct SectionState {
     /// For the corners of each outline.
     neighbours: [Vec<Neighbours>; 2],
     found: Vec<Approach>,
+    /// Where `found` was worked out, if the parts were at rest then. It holds until they move.
+    found_at_rest: Option<Placement>,
 }
 
 impl SectionPair {
@@ -188,29 +192,13 @@ impl SectionPair {
         let motion = self.travel(before, now);
         let resting_margin = (self.skin / 8.0).min(WIDEST_MARGIN);
         let margin = resting_margin + 2.0 * motion;
-        self.renew_neighbours(state, now, margin);
+        let is_still = |since: Placement| self.travel(since, now) < STILL;
+        if !state.found_at_rest.is_some_and(is_still) {
+            self.find_approaches(state, [before, now], margin);
+            state.found_at_rest = (motion < STILL).then_some(now);
+        }
 
-        let ([a, b], found) = (&self.outlines, &mut state.found);
-        found.clear();
-        a.approaches(b, &state.neighbours[0], [before, now], margin, |approach| {
-            found.push(approach)
-        });
-        b.approaches(
-            a,
-            &state.neighbours[1],
-            [before.inverse(), now.inverse()],
-            margin,
-            |approach| {
-                let (point, normal) =
-                    (now.apply(approach.point), -now.turn.rotate(approach.normal));
-                found.push(Approach {
-                    point,
-                    normal,
-                    ..approach
-                });
-            },
-        );
-
+        let found = &state.found;
         let mut emit = |approach: &Approach, share: f64| {
             let [point, normal, tangent] = match self.drum {
                 Some(drum) => drum.roll_up(approach),
@@ -238,13 +226,46 @@ impl SectionPair {
                 };
                 emit(approach, 1.0 / same_face.map(bears).sum::<f64>());
             } else if same_face
-                .min_by_key(|(_, other)| (other.gap / SAME_GAP).round() as i64)
+                .min_by_key(|(_, other)| (other.gap / SAME_GAP) as i64)
                 .is_some_and(|(i, _)| i == index)
             {
                 // Without turning, the deepest point of a face speaks for all of it.
                 emit(approach, 1.0);
             }
         }
+    }
+
+    fn find_approaches(
+        &self,
+        state: &mut SectionState,
+        [before, now]: [Placement; 2],
+        margin: f64,
+    ) {
+        self.renew_neighbours(state, now, margin);
+
+        let ([a, b], found) = (&self.outlines, &mut state.found);
+        found.clear();
+        if state.neighbours.iter().all(Vec::is_empty) {
+            return;
+        }
+        a.approaches(b, &state.neighbours[0], [before, now], margin, |approach| {
+            found.push(approach)
+        });
+        b.approaches(
+            a,
+            &state.neighbours[1],
+            [before.inverse(), now.inverse()],
+            margin,
+            |approach| {
+                let (point, normal) =
+                    (now.apply(approach.point), -now.turn.rotate(approach.normal));
+                found.push(Approach {
+                    point,
+                    normal,
+                    ..approach
+                });
+            },
+        );
     }
 
     /// The most that the outlines have moved against each other where they can touch.

@@ -53,8 +53,6 @@ const BASIC: &[ElementKind] = &[
     (&bearings::KIND, bearings::read),
 ];
 
-pub const INNER_KINDS: &[&Kind] = &[&seat::KIND, &cutter::TOOL, &chain::WHEEL];
-
 pub fn kinds() -> impl Iterator<Item = &'static Kind> {
     let basic = BASIC.iter().map(|(kind, _)| kind);
     basic.chain(handling::KINDS).copied()

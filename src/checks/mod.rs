@@ -4,7 +4,7 @@ mod explain;
 mod tracker;
 
 pub use explain::{Explanation, Input};
-pub use tracker::{Tracker, Worst};
+pub use tracker::Tracker;
 
 use serde::{Deserialize, Serialize};
 

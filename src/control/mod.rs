@@ -15,7 +15,7 @@ pub use fault::{Fault, built_in_parameters};
 pub use interlock::Interlock;
 pub use operator::{Control, ControlKind};
 pub use runner::{Progress, StepRecord};
-pub use sequence::{Sequence, SequenceStep};
+pub use sequence::Sequence;
 
 use crate::error::Result;
 use crate::expr::Expr;

@@ -97,10 +97,6 @@ impl Compiler<'_> {
         self.placed(self.value(ast)?.number, &ast.range)
     }
 
-    pub(super) fn fitted(&self, ast: &Ast, dim: Dim) -> Result<Number> {
-        self.placed(self.number(ast)?.fitted(dim), &ast.range)
-    }
-
     pub(super) fn condition(&self, ast: &Ast) -> Result<Term> {
         self.placed(self.number(ast).and_then(as_condition), &ast.range)
     }

@@ -27,18 +27,6 @@ pub struct Expr {
 }
 
 impl Expr {
-    /// A formula that is just `value`, in SI units.
-    pub fn fixed(value: f64, dim: Dim) -> Expr {
-        let term = Term::Constant(value);
-        Expr { term, dim }
-    }
-
-    /// A formula that is just the signal in `slot`.
-    pub fn signal(slot: usize, dim: Dim) -> Expr {
-        let term = Term::Slot(slot);
-        Expr { term, dim }
-    }
-
     /// The value in SI units; a condition gives 0 or 1.
     #[inline]
     pub fn eval(&self, signals: &[f64]) -> f64 {

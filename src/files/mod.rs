@@ -45,11 +45,6 @@ pub fn read_text(path: &Path) -> Result<String> {
     decode_named(&path.display().to_string(), &read_bytes(path)?)
 }
 
-/// Turns UTF-8 or UTF-16, with or without a byte-order mark, into text with `\n` line ends.
-pub fn decode(bytes: &[u8]) -> Result<String> {
-    decode_named("text", bytes)
-}
-
 /// [`decode`], with errors that call the file `name`.
 pub fn decode_named(name: &str, bytes: &[u8]) -> Result<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or((unmarked_encoding(bytes), 0));

@@ -7,7 +7,7 @@ fn unicode_in_any_wrapping_decodes_alike() {
         let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
         let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
         for bytes in [text.as_bytes(), &little, &big] {
-            assert_eq!(decode(bytes).unwrap(), expected);
+            assert_eq!(decode_named("text", bytes).unwrap(), expected);
         }
     }
 }

@@ -125,7 +125,7 @@ pub(super) fn read(builder: &mut Builder) -> Result<()> {
         let part = read_part(builder, item, &materials, &items)?;
         if part.body != GROUND {
             let body = &mut builder.model.bodies[part.body];
-            body.mass = body.mass + part.mass().placed(&part.body_from_part);
+            body.mass += part.mass().placed(&part.body_from_part);
         }
         builder.model.parts.push(part);
     }

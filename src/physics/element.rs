@@ -297,8 +297,6 @@ impl Drawing<'_> {
 
 /// Copies of one mesh that an element draws.
 pub struct Figure {
-    /// The element's name.
-    pub name: String,
     pub mesh: Arc<Mesh>,
     pub color: Color,
     pub copies: Vec<FigureCopy>,

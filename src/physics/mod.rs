@@ -12,7 +12,7 @@ mod tree;
 pub mod world;
 
 pub use contact::ContactPoint;
-pub use element::{Drawing, Figure, FigureCopy};
+pub use element::{Drawing, Figure};
 pub use tree::{Mount, Tree};
 
 use contact::{ContactState, Contacts};

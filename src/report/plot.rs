@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use crate::model::Color;
 use crate::picture::axis::{Axis, Point, thinned};
-use crate::picture::palette::{ACCENT, COLLISION, SERIES, hex, series_color};
+use crate::picture::palette::{ACCENT, SERIES, hex, series_color};
 use crate::units::significant;
 
 /// Widths in SVG units, which are about pixels on a screen.
@@ -28,20 +28,11 @@ struct Series {
     points: Vec<Point>,
 }
 
-/// A dashed line across the plot, such as a limit.
-struct Mark {
-    label: String,
-    value: f64,
-    is_upright: bool,
-}
-
-/// `Chart::new("Pull", "time, s", "kN").line("rod", points).mark_y("limit", 20.0).figure()`
+/// `Chart::new("Pull", "time, s", "kN").line("rod", points).figure()`
 pub struct Chart {
     title: String,
     axis_labels: [String; 2],
-    width: f64,
     series: Vec<Series>,
-    marks: Vec<Mark>,
 }
 
 impl Chart {
@@ -50,15 +41,8 @@ impl Chart {
         Self {
             title: title.to_owned(),
             axis_labels: [x_label.to_owned(), y_label.to_owned()],
-            width: HALF_PAGE,
             series: Vec::new(),
-            marks: Vec::new(),
         }
-    }
-
-    pub fn full_width(mut self) -> Self {
-        self.width = FULL_PAGE;
-        self
     }
 
     /// A series with an empty label is left out of the key.
@@ -83,14 +67,6 @@ impl Chart {
         self.with(label, Style::Bars(width), centres.zip(counts))
     }
 
-    pub fn mark_x(self, label: &str, x: f64) -> Self {
-        self.mark(label, x, true)
-    }
-
-    pub fn mark_y(self, label: &str, y: f64) -> Self {
-        self.mark(label, y, false)
-    }
-
     pub fn figure(&self) -> Markup {
         let frame = self.frame();
         let labels = self
@@ -100,13 +76,12 @@ impl Chart {
             .map(|(i, s)| (&*s.label, series_color(i)));
         html! { figure {
             figcaption { (self.title) }
-            svg viewBox={ "0 0 " (self.width) " " (HEIGHT) } role="img" aria-label=(self.title) {
+            svg viewBox={ "0 0 " (HALF_PAGE) " " (HEIGHT) } role="img" aria-label=(self.title) {
                 (frame.x_grid(&self.axis_labels[0]))
                 (frame.y_grid(&self.axis_labels[1]))
                 @for (index, series) in self.series.iter().enumerate() {
                     (series.svg(&frame, series_color(index)))
                 }
-                @for (index, mark) in self.marks.iter().enumerate() { (frame.mark(mark, index)) }
             }
             (key(labels.filter(|(label, _)| !label.is_empty())))
         } }
@@ -124,16 +99,6 @@ impl Chart {
         self
     }
 
-    fn mark(mut self, label: &str, value: f64, is_upright: bool) -> Self {
-        let label = label.to_owned();
-        (self.marks).extend(value.is_finite().then_some(Mark {
-            label,
-            value,
-            is_upright,
-        }));
-        self
-    }
-
     fn frame(&self) -> Frame {
         let reach = self.series.iter().flat_map(|series| {
             series.points.iter().flat_map(|&(x, y)| match series.style {
@@ -141,21 +106,14 @@ impl Chart {
                 _ => [(x, y); 2],
             })
         });
-        let marks = |is_upright: bool| {
-            let marks = self
-                .marks
-                .iter()
-                .filter(move |mark| mark.is_upright == is_upright);
-            marks.map(|mark| mark.value)
-        };
-        let across = reach.clone().map(|point| point.0).chain(marks(true));
-        let y = Axis::spanning(reach.map(|point| point.1).chain(marks(false)), 6).rounded();
+        let across = reach.clone().map(|point| point.0);
+        let y = Axis::spanning(reach.map(|point| point.1), 6).rounded();
         let longest = y.ticks().map(|(_, text)| text.len()).max().unwrap_or(1);
         Frame {
-            x: Axis::spanning(across, (self.width / 65.0) as usize),
+            x: Axis::spanning(across, (HALF_PAGE / 65.0) as usize),
             y,
             left: 28.0 + CHARACTER_WIDTH * longest as f64,
-            right: self.width - 18.0,
+            right: HALF_PAGE - 18.0,
             top: 8.0,
             bottom: HEIGHT - 38.0,
         }
@@ -248,36 +206,6 @@ impl Frame {
                 text x=(self.left - 6.0) y=(self.y(value) + 4.0) text-anchor="end" { (text) }
             }
             text transform="rotate(-90)" x=(-self.top.midpoint(self.bottom)) y="12" text-anchor="middle" { (label) }
-        }
-    }
-
-    /// The labels of upright marks step down, so that near ones do not overlap.
-    fn mark(&self, mark: &Mark, index: usize) -> Markup {
-        let (path, x, y) = if mark.is_upright {
-            let x = self.x(mark.value);
-            (
-                format!("M{x},{}V{}", self.top, self.bottom),
-                x,
-                self.top + 14.0 * (index + 1) as f64,
-            )
-        } else {
-            let y = self.y(mark.value);
-            let beside = if y < self.top + 18.0 { 14.0 } else { -5.0 };
-            (
-                format!("M{},{y}H{}", self.left, self.right),
-                self.right,
-                y + beside,
-            )
-        };
-        let is_right = x > self.left.midpoint(self.right);
-        let (anchor, gap) = if is_right {
-            ("end", -5.0)
-        } else {
-            ("start", 5.0)
-        };
-        html! {
-            path d=(path) stroke=(hex(COLLISION)) stroke-dasharray="5 4" {}
-            text.name x=(x + gap) y=(y) text-anchor=(anchor) { (mark.label) }
         }
     }
 }

@@ -21,7 +21,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use kinds::KINDS;
 pub use node::{Kind, Node};
-pub use origin::{Bundle, Origin, ROOT_FILE, asset, shipped, shipped_files};
+pub use origin::{Bundle, Origin, ROOT_FILE, shipped, shipped_files};
 pub use parameter::Parameter;
 
 use crate::error::{Error, Result};

@@ -37,11 +37,6 @@ pub fn shipped_files(name: &str) -> Vec<(&'static Path, &'static [u8])> {
     files
 }
 
-/// A file of the built-in `assets` folder, such as `std/checks.ron`.
-pub fn asset(path: &str) -> Option<&'static [u8]> {
-    ASSETS.get_file(path).map(|file| file.contents())
-}
-
 /// Where a scene is loaded from.
 #[derive(Clone, Debug)]
 pub enum Origin {
@@ -75,6 +70,7 @@ impl Origin {
     }
 
     /// A scene of one file, given as text.
+    #[cfg(test)]
     pub fn text(name: &str, ron: &str) -> Origin {
         Origin::Bundle(Bundle::new(name, ron))
     }
@@ -137,6 +133,7 @@ impl Content {
 
 impl Bundle {
     /// A bundle whose root file holds `ron`.
+    #[cfg(test)]
     pub fn new(name: &str, ron: &str) -> Bundle {
         let name = name.strip_suffix(".ron").unwrap_or(name);
         let root = format!("{name}.ron");
@@ -157,6 +154,7 @@ impl Bundle {
     }
 
     /// Adds a file at `path`, which is relative to the root file.
+    #[cfg(test)]
     pub fn with_file(mut self, path: &str, bytes: &[u8]) -> Bundle {
         self.files.insert(path.into(), Content::of(bytes));
         self

@@ -11,7 +11,7 @@ mod summary;
 mod timing;
 mod trace;
 
-pub use machine::{Machine, kinds};
+pub use machine::Machine;
 pub use plan::{FaultRequest, Input, Plan, TimedInput, parse_time};
 pub use recording::Recording;
 pub use simulation::Simulation;

@@ -204,6 +204,7 @@ impl Simulation {
     }
 
     /// A signal's present value in SI units.
+    #[cfg(test)]
     pub fn signal(&self, name: &str) -> Result<f64> {
         Ok(self.values[self.machine.model.signals.get(name)?.slot])
     }

@@ -54,6 +54,8 @@ pub struct StepSummary {
     pub end_s: f64,
     /// The axis or actor that does it.
     pub lane: String,
+    /// What happens in it.
+    pub about: String,
 }
 
 /// The range of a signal over a run, in SI units.
@@ -207,6 +209,7 @@ impl Simulation {
                 start_s: record.start,
                 end_s: record.end.unwrap_or(self.time()),
                 lane: step.lane.clone(),
+                about: step.about.clone(),
             }
         });
         let signals = machine.model.signals.named().iter().map(|signal| {

@@ -64,12 +64,6 @@ impl Trace {
         self.numbers.chunks(self.width)
     }
 
-    /// `(time, value)` of the signal at this place in the model's table.
-    pub fn series(&self, signal: usize) -> impl ExactSizeIterator<Item = (f64, f64)> {
-        self.samples()
-            .map(move |sample| (sample[0], sample[signal]))
-    }
-
     /// One column for each signal, headed `name [unit]`, in SI units.
     pub fn to_csv(&self, machine: &Machine) -> Result<Vec<u8>> {
         let failed =

@@ -54,7 +54,6 @@ struct Tool {
 }
 
 struct Cutter {
-    name: String,
     spindle: CoordinateId,
     holder: PartId,
     /// The holder's and the work's.
@@ -111,7 +110,6 @@ pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
         component("force_z")?,
     ];
     Ok(Box::new(Cutter {
-        name: builder.name(item)?,
         spindle,
         holder,
         bodies: [holder_body, work_body],
@@ -275,7 +273,6 @@ impl Element for Cutter {
         let tool = self.tool(drawing.values[self.fitted]);
         figures.extend(tool.and_then(|tool| {
             Some(Figure {
-                name: self.name.clone(),
                 mesh: Arc::clone(tool.shape.as_ref()?.mesh()),
                 color: tool.color,
                 copies: vec![FigureCopy {

@@ -45,7 +45,6 @@ const NEST_FRICTION: f64 = 0.003;
 const SOLID_STIFFNESS: f64 = 1e10;
 
 struct DiscStack {
-    name: String,
     along: Travel,
     disc: Disc,
     series: usize,
@@ -95,7 +94,6 @@ pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
         stress("sigma_om")?,
     ];
     Ok(Box::new(DiscStack {
-        name: builder.name(item)?,
         along: builder.travel_of(item, "along", Motion::Linear)?,
         disc,
         series: builder.count_or(item, "series", 1, 500)?,
@@ -199,7 +197,6 @@ impl Element for DiscStack {
             if !copies.is_empty() {
                 let mesh = self.disc_mesh(own_cone);
                 figures.push(Figure {
-                    name: self.name.clone(),
                     mesh,
                     color: seat.color,
                     copies,

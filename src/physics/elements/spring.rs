@@ -41,7 +41,6 @@ struct Spring {
 }
 
 struct Coil {
-    name: String,
     seats: Vec<Seat>,
     /// At zero travel.
     length: f64,
@@ -77,7 +76,6 @@ pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
 
 fn read_coil(builder: &Builder, item: &Node) -> Result<Coil> {
     Ok(Coil {
-        name: builder.name(item)?,
         seats: Seat::read_all(builder, item)?,
         length: builder.positive(item, "length", Dim::LENGTH)?,
         radius: builder.positive(item, "coil_diameter", Dim::LENGTH)? / 2.0,
@@ -117,7 +115,6 @@ impl Element for Spring {
             length,
         ));
         figures.extend(coil.seats.iter().map(|seat| Figure {
-            name: coil.name.clone(),
             mesh: mesh.clone(),
             color: seat.color,
             copies: vec![FigureCopy {

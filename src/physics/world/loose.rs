@@ -96,6 +96,7 @@ impl LooseWorld {
     }
 
     /// The velocity of a loose body's centre of mass, and its angular velocity; zero if not loose.
+    #[cfg(test)]
     pub fn velocity(&self, body: usize) -> (Vec3, Vec3) {
         self.find(body)
             .map_or((Vec3::ZERO, Vec3::ZERO), |loose| loose.velocity)

@@ -47,8 +47,6 @@ pub struct WatchedPair {
 pub struct Touch {
     /// Index into the watched pairs.
     pub pair: usize,
-    /// The same from step to step while the same corners, edges and faces meet.
-    pub feature: u64,
     /// Midway between the two surfaces.
     pub point: Vec3,
     /// Direction of the force on the pair's first part.

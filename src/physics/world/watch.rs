@@ -219,7 +219,6 @@ impl Watch {
                 };
             out.extend(patch.spots.iter().map(|spot| Touch {
                 pair,
-                feature: spot.feature,
                 point: world_from_patch.transform_point(spot.point),
                 normal,
                 gap: spot.gap,

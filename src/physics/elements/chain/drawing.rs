@@ -127,7 +127,6 @@ impl Chain {
         }
         let meshes = links.meshes.get_or_init(|| links.size.meshes());
         [0, 1].map(|kind| Figure {
-            name: self.name.clone(),
             mesh: meshes[kind].clone(),
             color: COLORS[kind],
             copies: std::mem::take(&mut copies[kind]),

@@ -2,6 +2,7 @@
 
 mod command_line;
 mod compare;
+mod docs;
 mod head_manipulator;
 mod import;
 mod insert_clamp;

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use crate::model::Color;
 use crate::picture::axis::{Axis, Point, thinned};
-use crate::picture::palette::{ACCENT, SERIES, hex, series_color};
+use crate::picture::palette::{ACCENT, INK, SERIES, hex, series_color};
 use crate::units::significant;
 
 /// Widths in SVG units, which are about pixels on a screen.
@@ -18,6 +18,8 @@ pub(super) const CHARACTER_WIDTH: f64 = 6.8;
 enum Style {
     Line,
     Dots,
+    /// In ink, whatever the colours of the other series.
+    Marks,
     /// Centred on each x, this wide.
     Bars(f64),
 }
@@ -54,6 +56,11 @@ impl Chart {
         self.with(label, Style::Dots, points)
     }
 
+    /// Black dots that single out points of the other series.
+    pub fn marks(self, label: &str, points: impl IntoIterator<Item = Point>) -> Self {
+        self.with(label, Style::Marks, points)
+    }
+
     /// How many of the values fall in each of some equal bins.
     pub fn histogram(self, label: &str, values: &[f64]) -> Self {
         let bins = (values.len() as f64).sqrt().clamp(5.0, 40.0) as usize;
@@ -73,14 +80,14 @@ impl Chart {
             .series
             .iter()
             .enumerate()
-            .map(|(i, s)| (&*s.label, series_color(i)));
+            .map(|(i, s)| (&*s.label, s.color(i)));
         html! { figure {
             figcaption { (self.title) }
             svg viewBox={ "0 0 " (HALF_PAGE) " " (HEIGHT) } role="img" aria-label=(self.title) {
                 (frame.x_grid(&self.axis_labels[0]))
                 (frame.y_grid(&self.axis_labels[1]))
                 @for (index, series) in self.series.iter().enumerate() {
-                    (series.svg(&frame, series_color(index)))
+                    (series.svg(&frame, series.color(index)))
                 }
             }
             (key(labels.filter(|(label, _)| !label.is_empty())))
@@ -121,13 +128,20 @@ impl Chart {
 }
 
 impl Series {
+    fn color(&self, index: usize) -> Color {
+        match self.style {
+            Style::Marks => INK,
+            _ => series_color(index),
+        }
+    }
+
     fn svg(&self, frame: &Frame, color: Color) -> Markup {
         let (color, base) = (hex(color), frame.y(0.0));
         let place = |&(x, y): &Point| format!("{},{} ", frame.x(x), frame.y(y));
         html! { @match self.style {
             Style::Line => polyline fill="none" stroke=(color) stroke-width="1.6" stroke-linejoin="round"
                 points=(thinned(&self.points, 500).iter().map(place).collect::<String>()) {},
-            Style::Dots => g fill=(color) fill-opacity="0.75" { @for &(x, y) in &self.points {
+            Style::Dots | Style::Marks => g fill=(color) fill-opacity="0.75" { @for &(x, y) in &self.points {
                 circle cx=(frame.x(x)) cy=(frame.y(y)) r="3" {}
             } },
             Style::Bars(width) => g fill=(color) stroke="#fff" { @for &(x, y) in &self.points {
@@ -210,10 +224,11 @@ impl Frame {
     }
 }
 
-/// A page-wide chart with a bar from zero for each named value, in the order given.
-pub fn ranked_bars(title: &str, axis_label: &str, bars: &[(String, f64)]) -> Markup {
+/// A page-wide chart with a bar from zero for each named value, in the order given. Its axis
+/// goes at least as far as `reach`, so that small shares look small.
+pub fn ranked_bars(title: &str, axis_label: &str, bars: &[(String, f64)], reach: f64) -> Markup {
     let bars: Vec<_> = bars.iter().filter(|(_, value)| value.is_finite()).collect();
-    let x = Axis::spanning(bars.iter().map(|(_, value)| *value).chain([0.0]), 10);
+    let x = Axis::spanning(bars.iter().map(|(_, value)| *value).chain([0.0, reach]), 10);
     let frame = Frame::of_rows(x.rounded(), bars.iter().map(|(name, _)| name.as_str()));
     html! { figure {
         figcaption { (title) }

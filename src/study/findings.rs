@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use super::statistics::{Z_95, rank_correlation, wilson_interval};
+use super::statistics::{Z_95, folded, rank_correlation, wilson_interval};
 use super::{Table, Verdict};
 
 /// Outputs that are summed up and plotted; the table keeps them all.
@@ -59,6 +59,19 @@ pub struct Influence {
     pub correlation: f64,
     /// Whether chance alone would give less 19 times in 20.
     pub is_clear: bool,
+    /// The correlation is that of the distance from the parameter's median, which explains more.
+    pub at_both_ends: bool,
+}
+
+impl Influence {
+    /// What a reader must know besides the number, if anything.
+    pub fn remark(&self) -> Option<&'static str> {
+        match (self.is_clear, self.at_both_ends) {
+            (false, _) => Some("could be chance"),
+            (true, true) => Some("at both ends"),
+            (true, false) => None,
+        }
+    }
 }
 
 pub fn number(row: &[String], column: usize) -> Option<f64> {
@@ -203,13 +216,16 @@ fn influences(table: &Table, output: Option<usize>) -> Vec<Influence> {
         let pairs: Vec<_> = (table.rows.values())
             .filter_map(|row| Some((number(row, column)?, target(row)?)))
             .collect();
-        let correlation = rank_correlation(&pairs);
-        let is_clear = correlation.abs() * (pairs.len() as f64 - 1.0).sqrt() > Z_95;
+        let is_clear = |found: f64| found.abs() * (pairs.len() as f64 - 1.0).sqrt() > Z_95;
+        let (one_way, both_ways) = (rank_correlation(&pairs), rank_correlation(&folded(&pairs)));
+        let at_both_ends = is_clear(both_ways) && both_ways.abs() > one_way.abs();
+        let correlation = if at_both_ends { both_ways } else { one_way };
         (!pairs.is_empty()).then(|| Influence {
             name: table.headings[column].clone(),
             column,
             correlation,
-            is_clear,
+            is_clear: is_clear(correlation),
+            at_both_ends,
         })
     };
     let mut influences: Vec<_> = table.inputs().filter_map(influence).collect();

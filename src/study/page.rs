@@ -20,6 +20,8 @@ pub fn page(title: &str, table: &Table, findings: &Findings) -> String {
     let all_passed = findings.reasons.is_empty();
     let (status, word) = if all_passed {
         (Status::Ok, "ALL PASSED")
+    } else if findings.counts[Verdict::Passed.name()] == 0 {
+        (Status::Fail, "NONE PASSED")
     } else {
         (Status::Warn, "SOME FAILED")
     };
@@ -32,13 +34,16 @@ pub fn page(title: &str, table: &Table, findings: &Findings) -> String {
     let influences: Vec<_> = findings
         .influences
         .iter()
-        .map(|i| (i.name.clone(), i.correlation))
+        .map(|i| match i.remark() {
+            Some(remark) => (format!("{} ({remark})", i.name), i.correlation),
+            None => (i.name.clone(), i.correlation),
+        })
         .collect();
     let body = html! {
         (page::verdict(status, word, verdict))
         @if !all_passed { (section("Why cases did not pass", page::table(&["cases>", "first reason"], reasons.take(MOST_BARS)))) }
         @if let Some(target) = &findings.influence_on {
-            (section("What matters most", ranked_bars(&format!("Influence on {target}"), "rank correlation", &influences)))
+            (section("What matters most", ranked_bars(&format!("Influence on {target}"), "rank correlation", &influences, 1.0)))
         }
         (section("Extremes", page::table(&Findings::EXTREMES, findings.extremes())))
         (section("Plots", plots(table, findings)))
@@ -123,7 +128,18 @@ fn describe(table: &Table, row: &[String], except: Option<usize>) -> String {
         .join(", ")
 }
 
-/// One line for each combination of the other inputs.
+/// An output's name, with the names of the inputs whose cells [`describe`] gives.
+fn title(table: &Table, output: &Spread, except: Option<usize>) -> String {
+    let columns = table.inputs().filter(|&column| Some(column) != except);
+    let names: Vec<&str> = columns.map(|column| &*table.headings[column]).collect();
+    if names.is_empty() {
+        output.name.clone()
+    } else {
+        format!("{}, by {}", output.name, names.join(", "))
+    }
+}
+
+/// One line for each combination of the other inputs, with a dot on each case that failed.
 fn lines(table: &Table, x: usize, output: &Spread) -> Markup {
     let mut series: IndexMap<String, Vec<(f64, f64)>> = IndexMap::new();
     for row in table.rows.values() {
@@ -135,46 +151,50 @@ fn lines(table: &Table, x: usize, output: &Spread) -> Markup {
     if series.len() > MOST_LINES || series.values().all(|points| points.len() < 2) {
         return scatter(table, x, output);
     }
-    let others: Vec<&str> = (table.inputs().filter(|&column| column != x))
-        .map(|column| table.headings[column].as_str())
-        .collect();
-    let title = if others.is_empty() {
-        output.name.clone()
-    } else {
-        format!("{}, by {}", output.name, others.join(", "))
-    };
+    let title = title(table, output, Some(x));
     let mut chart = Chart::new(&title, &table.headings[x], &output.name);
     for (label, mut points) in series {
         points.sort_by(|a, b| a.0.total_cmp(&b.0));
         chart = chart.line(&label, points);
     }
+    let failed = points(table, Verdict::Failed, x, output);
+    if !failed.is_empty() {
+        chart = chart.marks(Verdict::Failed.name(), failed);
+    }
     chart.figure()
+}
+
+/// Where the cases with one verdict lie, thinned if there are many.
+fn points(table: &Table, verdict: Verdict, x: usize, output: &Spread) -> Vec<(f64, f64)> {
+    let rows = table.rows.values();
+    rows.step_by(table.rows.len().div_ceil(MOST_POINTS))
+        .filter(|row| table.verdict(row) == verdict)
+        .filter_map(|row| number(row, x).zip(number(row, output.column)))
+        .collect()
 }
 
 fn scatter(table: &Table, x: usize, output: &Spread) -> Markup {
     let mut chart = Chart::new(&output.name, &table.headings[x], &output.name);
     for verdict in [Verdict::Passed, Verdict::Failed] {
-        let rows = table
-            .rows
-            .values()
-            .step_by(table.rows.len().div_ceil(MOST_POINTS));
-        let rows = rows.filter(|row| table.verdict(row) == verdict);
-        chart = chart.scatter(
-            verdict.name(),
-            rows.filter_map(|row| number(row, x).zip(number(row, output.column))),
-        );
+        chart = chart.scatter(verdict.name(), points(table, verdict, x, output));
     }
     chart.figure()
 }
 
 fn bars(table: &Table, output: &Spread) -> Markup {
-    let bar = |row: &Vec<String>| Some((describe(table, row, None), number(row, output.column)?));
+    let bar = |row: &Vec<String>| {
+        let mut name = describe(table, row, None);
+        if table.verdict(row) == Verdict::Failed {
+            name += " (failed)";
+        }
+        Some((name, number(row, output.column)?))
+    };
     let mut bars: Vec<_> = table.rows.values().filter_map(bar).collect();
     bars.sort_by(|a, b| b.1.total_cmp(&a.1));
-    bars.truncate(MOST_BARS);
-    ranked_bars(
-        &format!("{}: the greatest {}", output.name, bars.len()),
-        &output.name,
-        &bars,
-    )
+    let mut title = title(table, output, None);
+    if bars.len() > MOST_BARS {
+        title += &format!(": the greatest {MOST_BARS} of {}", bars.len());
+        bars.truncate(MOST_BARS);
+    }
+    ranked_bars(&title, &output.name, &bars, 0.0)
 }

@@ -36,6 +36,15 @@ pub fn rank_correlation(pairs: &[(f64, f64)]) -> f64 {
     }
 }
 
+/// The pairs with each x replaced by its distance from the median, so that a rank correlation sees
+/// a law that rises to both sides.
+pub fn folded(pairs: &[(f64, f64)]) -> Vec<(f64, f64)> {
+    let mut sorted: Vec<f64> = pairs.iter().map(|pair| pair.0).collect();
+    sorted.sort_by(f64::total_cmp);
+    let fold = |&(x, y): &(f64, f64)| ((x - sorted[sorted.len() / 2]).abs(), y);
+    pairs.iter().map(fold).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -60,6 +69,7 @@ mod tests {
         assert!((rank_correlation(&pairs(f64::exp)) - 1.0).abs() < 1e-12);
         assert!((rank_correlation(&pairs(f64::recip)) + 1.0).abs() < 1e-12);
         assert_eq!(rank_correlation(&pairs(|x| (x - 5.0).abs())), 0.0);
+        assert!((rank_correlation(&folded(&pairs(|x| (x - 5.0).powi(2)))) - 1.0).abs() < 1e-12);
         assert_eq!(rank_correlation(&pairs(|_| 3.0)), 0.0);
     }
 }

@@ -97,6 +97,7 @@ fn a_grid_has_every_combination_and_goes_on_past_bad_cases() {
         ("check: stress", "invalid")
     );
     let page = folder.read("out.html");
+    assert!(page.contains("stress [MPa], by grade") && page.contains("</i>failed"));
     assert!(page.contains("<svg") && page.contains("&lt;b&gt;Beam") && !page.contains("<b>Beam"));
 }
 
@@ -297,4 +298,51 @@ fn the_disc_selection_finds_the_published_survivors() {
     let published =
         "102×2 103×1 107×1 109×3 110×2 113×1 124×1 128×1 132×2 133×1 140×1 142×1 148×1 152×1";
     assert_eq!(Vec::from_iter(survivors).join(" "), published);
+}
+
+#[test]
+fn the_slowest_pair_of_slots_is_named() {
+    // Three far corners at the upper level; the whole sweep takes over a minute.
+    let found = Folder::new().json(
+        "sweep|head-manipulator|--run|--set|cross_rail=1500 mm|--vary|old_slot=S1-1,S5-3,L-1|--vary|new_slot=S1-1,S5-3,L-1\
+         |--only|old_slot != new_slot|--show|manipulator_time",
+    );
+    assert_eq!(
+        found["counts"].to_string(),
+        r#"{"passed":6,"failed":0,"invalid":0,"skipped":3}"#
+    );
+    let slowest = &found["outputs"][0]["greatest"];
+    assert_eq!(
+        slowest["inputs"].to_string(),
+        r#"{"old_slot":"L-1","new_slot":"S5-3"}"#
+    );
+    assert_near(slowest["value"].as_f64().unwrap(), 38.39, 0.01);
+}
+
+fn open_loop_turns(switch_angle: &str, samples: usize) -> Value {
+    Folder::new().json(&format!(
+        "sweep|press-anvil|--sequence|turn-open-loop|--set|switch_angle={switch_angle}\
+         |--scatter|bush_friction|--samples|{samples}|--subject-to|clamped.on|--show|stop_angle"
+    ))
+}
+
+#[test]
+fn the_open_loop_turn_never_lands_with_its_switch_at_half_travel() {
+    let found = open_loop_turns("45 deg", 6);
+    assert_eq!(found["reasons"].to_string(), r#"{"collision: on_keys":6}"#);
+    assert!(found["outputs"][0]["greatest"]["value"].as_f64().unwrap() < 87.0);
+}
+
+#[test]
+fn scattered_friction_makes_the_best_open_loop_turn_miss_more_often_than_it_lands() {
+    // A standard deviation of the friction moves the stop by 0.84°, and the chamfers catch half
+    // of that either way, so 62 % of a normal distribution miss.
+    let found = open_loop_turns("48.14 deg", 24);
+    let rate = |end: &str| found["failure_rate"][end].as_f64().unwrap();
+    assert!((rate("low")..rate("high")).contains(&0.617), "{found}");
+    let stop = |end: &str| found["outputs"][0][end]["value"].as_f64().unwrap();
+    assert!(stop("least") < 89.5 && stop("greatest") > 90.5, "{found}");
+    let friction = &found["influences"][0];
+    assert_eq!(friction["at_both_ends"], true, "{found}");
+    assert!(friction["correlation"].as_f64().unwrap() > 0.7, "{found}");
 }

@@ -113,7 +113,7 @@ pub fn steady_in(unit: &Unit, value: f64) -> String {
         "" | "-" | "1" => steady(unit.from_si(value)),
         "N" if value.abs() >= 999.5e3 => format!("{} MN", steady(value / 1e6)),
         "N" if value.abs() >= 999.5 => format!("{} kN", steady(value / 1e3)),
-        symbol => format!("{} {symbol}", steady(unit.from_si(value))),
+        symbol => format!("{} {}", steady(unit.from_si(value)), Unit::typeset(symbol)),
     }
 }
 

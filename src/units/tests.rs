@@ -73,6 +73,7 @@ fn the_units_of_reference_tables_parse() {
 #[test]
 fn values_show_four_digits_in_the_unit() {
     let show = |symbol, value| Unit::parse(symbol).unwrap().show(value);
+    assert_eq!([show("N*m", 3.0), show("um/N", 2e-6)], ["3 N·m", "2 µm/N"]);
     assert_eq!(show("kN", 19_600.4), "19.6 kN");
     assert_eq!(show("N", 123_456.0), "123500 N");
     assert_eq!(show("°C", 293.15), "20 °C");

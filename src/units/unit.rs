@@ -75,9 +75,14 @@ impl Unit {
         (value - self.zero) / self.size
     }
 
-    /// An SI value in this unit, to four significant digits: `19.6 kN`.
+    /// An SI value in this unit, to four significant digits: `19.6 kN`, `3 N·m`.
     pub fn show(&self, si: f64) -> String {
-        self.show_digits(si, 4)
+        Self::typeset(&self.show_digits(si, 4))
+    }
+
+    /// A symbol or quantity as it is printed, not as it is typed: `N·m` for `N*m`, `µm` for `um`.
+    pub fn typeset(text: &str) -> String {
+        text.replace('*', "·").replace("um", "µm")
     }
 
     /// An SI value in this unit with all the digits that matter, to be read back.

@@ -26,6 +26,7 @@ fn read(path: &Path) -> String {
 fn kinds() -> Vec<(String, Vec<String>)> {
     let source: String = files_under(Path::new("src"), "rs")
         .iter()
+        .filter(|path| !path.to_string_lossy().contains("tests"))
         .map(|path| read(path))
         .collect();
     let source: String = source.split_whitespace().collect();

@@ -70,6 +70,14 @@ impl Span {
         &self.source.text[self.range.clone()]
     }
 
+    /// The whole file, with `text` in place of this span.
+    #[cfg(test)]
+    pub fn source_with(&self, text: &str) -> String {
+        let mut source = self.source.text.clone();
+        source.replace_range(self.range.clone(), text);
+        source
+    }
+
     /// The name of the file.
     pub fn file(&self) -> &str {
         &self.source.name

@@ -5,6 +5,8 @@
 // Some of the shared code is there for the viewer alone.
 #![cfg_attr(not(feature = "viewer"), allow(dead_code, unused_imports))]
 
+#[cfg(test)]
+mod bad_input;
 mod checks;
 mod cli;
 mod control;

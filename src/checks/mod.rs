@@ -6,6 +6,8 @@ mod tracker;
 pub use explain::{Explanation, Input};
 pub use tracker::Tracker;
 
+use std::collections::HashMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
@@ -97,10 +99,27 @@ pub struct Reading {
     pub limit: Option<f64>,
 }
 
+impl Reading {
+    /// Whether there is a limit, but it or the value is not a number.
+    pub fn is_undecided(self) -> bool {
+        (self.limit).is_some_and(|limit| limit.is_nan() || self.value.is_nan())
+    }
+}
+
 pub fn read(builder: &Builder) -> Result<Vec<Check>> {
-    (builder.items(&KIND)?.into_iter())
-        .map(|item| Check::read(builder, item))
-        .collect()
+    let (mut checks, mut places) = (Vec::new(), HashMap::new());
+    for item in builder.items(&KIND)? {
+        checks.push(Check::read(builder, item)?);
+        // Results are kept by id, so a second check would hide the first one's verdict.
+        let id = item.need("id")?;
+        if let Some(first) = places.insert(id.text()?, id.span()) {
+            let message = format!("there is already a check with the id `{}`", id.text()?);
+            return Err(id
+                .error(message)
+                .with_help(format!("the first is at {first}")));
+        }
+    }
+    Ok(checks)
 }
 
 impl Check {

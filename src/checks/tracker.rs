@@ -14,6 +14,8 @@ pub struct Worst {
 #[derive(Clone)]
 pub struct Tracker {
     worst: Vec<Option<Worst>>,
+    /// For each check, its last reading that could not be held against its limit.
+    undecided: Vec<Option<Reading>>,
     live: Vec<usize>,
 }
 
@@ -30,6 +32,7 @@ impl Tracker {
                 .iter()
                 .map(|check| fixed(check).map(at_start))
                 .collect(),
+            undecided: vec![None; checks.len()],
             live: (0..checks.len()).filter(|&i| checks[i].is_live()).collect(),
         }
     }
@@ -37,6 +40,11 @@ impl Tracker {
     /// What a check reports so far; `None` if its `when` has never held.
     pub fn worst(&self, check: usize) -> Option<Worst> {
         self.worst[check]
+    }
+
+    /// The reading that a check's verdict rests on: its worst, or else one that is not a number.
+    pub fn verdict_reading(&self, check: usize) -> Option<Reading> {
+        (self.worst[check].map(|worst| worst.reading)).or(self.undecided[check])
     }
 
     pub fn update(
@@ -58,7 +66,11 @@ impl Tracker {
                 (Report::Worst, Some(limit)) if check.is_floor => limit - reading.value,
                 (Report::Worst, Some(limit)) => reading.value - limit,
             };
-            if badness.is_nan() || kept.is_some_and(|kept| badness <= kept.badness) {
+            if badness.is_nan() {
+                self.undecided[index] = Some(reading).filter(|reading| reading.is_undecided());
+                continue;
+            }
+            if kept.is_some_and(|kept| badness <= kept.badness) {
                 continue;
             }
             let is_news = check.report == Report::Worst

@@ -55,6 +55,9 @@ fn percentage(text: &str) -> Result<f64> {
 pub fn execute(args: &Args) -> Verdict {
     let plan = args.plan.plan()?;
     let machine = args.scene.load(&plan)?;
+    let mut inputs = machine.scene.files_on_disk();
+    inputs.push(args.log.clone());
+    files::check_outputs(&args.report, &inputs)?;
     let mapping = Mapping {
         time: args.time.as_deref(),
         map: &args.map,

@@ -73,6 +73,7 @@ pub fn execute(args: &Args) -> Verdict {
     let until = args.until.as_deref().map(parse_time).transpose()?;
     let plan = args.plan.plan()?;
     let machine = args.scene.load(&plan)?;
+    files::check_outputs([&args.output], &machine.scene.files_on_disk())?;
     let view = machine.presentation.view(args.view.as_deref())?;
 
     // The plots and the verdict are those of the whole run, whichever moment is shown.

@@ -42,6 +42,10 @@ pub fn execute(args: &Args) -> Verdict {
     let plan = args.plan.plan()?;
     let interval = args.interval.as_deref().map_or(Ok(0.0), parse_time)?;
     let machine = args.scene.load(&plan)?;
+    let outputs = [&args.csv, &args.report, &args.record]
+        .into_iter()
+        .flatten();
+    files::check_outputs(outputs, &machine.scene.files_on_disk())?;
     let mut simulation = Simulation::new(machine.clone(), &plan)?;
     let mut trace = args.csv.as_ref().map(|_| Trace::new(&machine, interval));
     let mut report = args

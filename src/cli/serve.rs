@@ -10,6 +10,7 @@ use super::Verdict;
 use super::args::{PlanArgs, SceneArgs};
 use super::output::{say, say_table, say_verdict};
 use crate::error::Result;
+use crate::files;
 use crate::link::serve::{Call, Server, exposure};
 use crate::sim::modbus::{Content, Format, ModbusMap, Point, WordOrder};
 use crate::sim::{Plan, Recording, Simulation, TimedInput, parse_time};
@@ -102,7 +103,9 @@ pub fn execute(args: &Args) -> Verdict {
         ..args.plan.plan()?
     };
     let end = (args.duration.as_deref()).map_or(Ok(f64::INFINITY), parse_time)?;
-    let simulation = Simulation::new(args.scene.load(&plan)?, &plan)?;
+    let machine = args.scene.load(&plan)?;
+    files::check_outputs(&args.record, &machine.scene.files_on_disk())?;
+    let simulation = Simulation::new(machine, &plan)?;
     let (server, calls) = args.listen.start(&simulation, args.lock_step)?;
     let mut run = Run {
         args,

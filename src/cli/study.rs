@@ -159,6 +159,10 @@ fn with_progress<T>(work: impl FnOnce(&(dyn Fn(usize, usize) + Sync)) -> T) -> T
 /// A sweep that ran has succeeded, however its cases fared: finding failures is its job.
 pub fn sweep(args: &SweepArgs) -> Verdict {
     let (study, axes) = args.study.prepare(None)?;
+    let mut inputs = study.machine.scene.files_on_disk();
+    // Those that name no catalogue match no file.
+    inputs.extend(args.study.vary.iter().map(PathBuf::from));
+    files::check_outputs(args.csv.iter().chain(&args.report), &inputs)?;
     let title = study.machine.scene.title.clone();
     let sampling = args.samples.map(|count| Sampling {
         count,
@@ -173,6 +177,7 @@ pub fn sweep(args: &SweepArgs) -> Verdict {
 }
 
 pub fn merge(args: &MergeArgs) -> Verdict {
+    files::check_outputs(args.csv.iter().chain(&args.report), &args.files)?;
     let table = Table::merge(&args.files)?;
     if let Some(path) = &args.csv {
         table.write(path)?;

@@ -4,7 +4,7 @@ use super::action::{Action, Names, names};
 use super::spelled;
 use crate::error::{Error, Result};
 use crate::expr::Expr;
-use crate::model::{Builder, Read, Slot};
+use crate::model::{Builder, LONGEST_RUN, Read, Slot, outlasts_run};
 use crate::scene::{Kind, Node};
 use crate::units::Dim;
 
@@ -131,9 +131,7 @@ fn read_chain(
             }
             other => {
                 let kinds = ["Step", "Parallel"].map(str::to_owned);
-                let kinds = kinds
-                    .into_iter()
-                    .chain(builder.scene.template_names().iter().cloned());
+                let kinds = kinds.into_iter().chain(builder.scene.template_names());
                 return Err(
                     Error::unknown("step kind", other.unwrap_or(""), kinds).or_at(node.span())
                 );
@@ -150,11 +148,6 @@ fn read_step(
     after: Vec<usize>,
 ) -> Result<SequenceStep> {
     node.expect(&STEP)?;
-    let time = |field| {
-        node.get(field)
-            .map(|time| builder.formula(time, Dim::TIME))
-            .transpose()
-    };
     let interlock = |name: &Node| name.index_among("interlock", known.interlocks.iter());
     Ok(SequenceStep {
         name: builder.text_or(node, "name", "")?,
@@ -167,11 +160,26 @@ fn read_step(
             .map(interlock)
             .collect::<Result<_>>()?,
         actions: known.read_actions(builder, node)?,
-        wait: time("wait")?,
+        wait: read_time(builder, node, "wait", LONGEST_RUN)?,
         until: builder
             .condition(node, "until")?
             .zip(node.get("until").map(Node::source_text)),
-        timeout: time("timeout")?,
+        timeout: read_time(builder, node, "timeout", f64::INFINITY)?,
         carry_on: builder.flag(node, "carry_on", false)?,
     })
+}
+
+/// A time that may be live. A constant one must lie between zero and `longest`.
+fn read_time(builder: &Builder, step: &Node, field: &str, longest: f64) -> Result<Option<Expr>> {
+    let Some(node) = step.get(field) else {
+        return Ok(None);
+    };
+    let time = builder.formula(node, Dim::TIME)?;
+    match time.constant() {
+        Some(seconds) if seconds < 0.0 => {
+            Err(node.error(format!("`{field}` must be zero or more")))
+        }
+        Some(seconds) if seconds > longest => Err(outlasts_run(node)),
+        _ => Ok(Some(time)),
+    }
 }

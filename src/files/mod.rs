@@ -9,7 +9,7 @@ mod tests;
 use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 
@@ -87,6 +87,51 @@ fn unix_line_ends(text: Cow<str>) -> String {
 /// Writes a file so that a reader sees the old content or the new, never a part.
 pub fn write_atomic(path: &Path, bytes: &[u8]) -> Result<()> {
     replace_file(path, bytes).map_err(|cause| io_error("write", path, &cause))
+}
+
+/// Refuses, before the work that fills them, outputs that cannot be written or would replace an
+/// input or one another.
+pub fn check_outputs<'a>(
+    outputs: impl IntoIterator<Item = &'a PathBuf>,
+    inputs: &[PathBuf],
+) -> Result<()> {
+    let inputs: Vec<_> = inputs.iter().flat_map(fs::canonicalize).collect();
+    let mut targets = Vec::new();
+    for path in outputs {
+        let Some(target) = writable(path).map_err(|cause| io_error("write", path, &cause))? else {
+            continue;
+        };
+        let cause = if inputs.contains(&target) {
+            "this command reads it"
+        } else if targets.contains(&target) {
+            "it is named for two outputs"
+        } else {
+            targets.push(target);
+            continue;
+        };
+        let message = format!("cannot write {}: {cause}", path.display());
+        return Err(Error::new(message).with_help("choose another name"));
+    }
+    Ok(())
+}
+
+/// The real path of the file that writing would make; `None` for a pipe or a device.
+fn writable(path: &Path) -> io::Result<Option<PathBuf>> {
+    match fs::metadata(path) {
+        Ok(found) if found.is_dir() => return Err(io::ErrorKind::IsADirectory.into()),
+        Ok(found) if !found.is_file() => return Ok(None),
+        Ok(found) if found.permissions().readonly() => {
+            return Err(io::ErrorKind::PermissionDenied.into());
+        }
+        Err(_) if path.to_string_lossy().ends_with(std::path::is_separator) => {
+            return Err(io::ErrorKind::NotFound.into());
+        }
+        _ => {}
+    }
+    let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let folder = fs::canonicalize(target.parent().unwrap_or(&target))?;
+    tempfile::tempfile_in(&folder)?;
+    Ok(Some(folder.join(target.file_name().unwrap_or_default())))
 }
 
 fn replace_file(path: &Path, bytes: &[u8]) -> io::Result<()> {

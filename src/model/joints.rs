@@ -36,6 +36,9 @@ pub const ROTOR: Kind = Kind {
     fields: &["name", "inertia", "start", "friction", "damping"],
 };
 
+/// Joints that move one another are solved as a dense system, at a cost cubic in their number.
+const MOST_JOINTS: usize = 500;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Motion {
     Linear,
@@ -150,6 +153,10 @@ fn add_joint(
     axis: Option<Axis>,
     own_inertia: f64,
 ) -> Result<()> {
+    if builder.model.coordinates.len() >= MOST_JOINTS {
+        let message = format!("a machine may have {MOST_JOINTS} joints and rotors at most");
+        return Err(item.error(message));
+    }
     if builder.model.coordinates.iter().any(|c| c.name == name) {
         return Err(item
             .error(format!("there is already a joint named `{name}`"))

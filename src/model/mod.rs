@@ -17,7 +17,7 @@ pub use event::{Event, EventKind};
 pub use joints::{Coordinate, Motion};
 pub use parts::{Body, Color, GROUND, Part, read_color};
 pub use read::{Read, index_of, matches_pattern};
-pub use settings::{Integrator, Settings};
+pub use settings::{Integrator, LONGEST_RUN, Settings, outlasts_run};
 pub use signals::{Signal, SignalTable, Slot, Values};
 pub use travel::Travel;
 

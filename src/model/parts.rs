@@ -21,6 +21,7 @@ pub const PART: Kind = Kind {
     ],
 };
 pub const GROUND: BodyId = 0;
+const MOST_PARTS: usize = 5000;
 const STEEL_DENSITY: f64 = 7850.0;
 const STEEL_COLOR: Color = [0xa4, 0xab, 0xb3];
 
@@ -121,6 +122,9 @@ pub(super) fn read(builder: &mut Builder) -> Result<()> {
         mass: Mass::ZERO,
     });
     let items = scene.items_of(&PART)?;
+    if let Some(item) = items.get(MOST_PARTS) {
+        return Err(item.error(format!("a machine may have {MOST_PARTS} parts at most")));
+    }
     for item in &items {
         let part = read_part(builder, item, &materials, &items)?;
         if part.body != GROUND {

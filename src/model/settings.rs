@@ -1,9 +1,9 @@
 //! How a scene is stepped.
 
 use super::Read;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::geometry::Vec3;
-use crate::scene::Kind;
+use crate::scene::{Kind, Node};
 use crate::units::Dim;
 
 pub const SETTINGS: Kind = Kind {
@@ -13,6 +13,14 @@ pub const SETTINGS: Kind = Kind {
 
 const SHORTEST_STEP: f64 = 1e-6;
 const LONGEST_STEP: f64 = 0.1;
+/// Seconds.
+pub const LONGEST_RUN: f64 = 86_400.0;
+const MOST_SETTLING_STEPS: f64 = 1e6;
+
+/// The error for a time beyond [`LONGEST_RUN`].
+pub fn outlasts_run(time: &Node) -> Error {
+    time.error("this is too long: a run lasts 24 h at most")
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Integrator {
@@ -48,6 +56,7 @@ impl Settings {
     /// A later `Settings` item overrides the fields it gives, so a variant can change the step.
     pub(super) fn read(source: &impl Read) -> Result<Self> {
         let mut settings = Self::default();
+        let mut settle = None;
         for item in source.items(&SETTINGS)? {
             settings.time_step =
                 source.number_or(item, "time_step", Dim::TIME, settings.time_step)?;
@@ -58,6 +67,10 @@ impl Settings {
             settings.settle = source.at_least_zero(item, "settle", Dim::TIME, settings.settle)?;
             settings.duration =
                 source.positive_or(item, "duration", Dim::TIME, settings.duration)?;
+            if settings.duration > LONGEST_RUN {
+                return Err(outlasts_run(item.need("duration")?));
+            }
+            settle = item.get("settle").or(settle);
             if let Some(node) = item.get("integrator") {
                 settings.integrator = node.choice(&[
                     ("Euler", Integrator::Euler),
@@ -68,6 +81,12 @@ impl Settings {
                 settings.gravity = Vec3::from_array(source.numbers(node, Dim::ACCELERATION)?);
             }
         }
-        Ok(settings)
+        match settle {
+            Some(node) if settings.settle > MOST_SETTLING_STEPS * settings.time_step => Err(node
+                .error(format!(
+                    "a machine may settle for {MOST_SETTLING_STEPS} time steps at most"
+                ))),
+            _ => Ok(settings),
+        }
     }
 }

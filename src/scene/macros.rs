@@ -14,7 +14,7 @@ use crate::units::Dim;
 const MAX_ROUNDS: i64 = 10_000;
 
 pub(super) struct Template {
-    name: Node,
+    pub name: Node,
     /// Those in `args`, then those that only `defaults` names.
     arguments: Vec<String>,
     defaults: Vec<(String, Node)>,

@@ -19,6 +19,8 @@ mod tests;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use indexmap::IndexMap;
+
 pub use kinds::KINDS;
 pub use node::{Kind, Node};
 pub use origin::{Bundle, Origin, ROOT_FILE, shipped, shipped_files};
@@ -61,7 +63,7 @@ pub struct Scene {
     pub parameters: Vec<Parameter>,
     items: Vec<Node>,
     definitions: Definitions,
-    template_names: Vec<String>,
+    templates: IndexMap<String, Node>,
     store: Mutex<Store>,
 }
 
@@ -86,7 +88,9 @@ impl Scene {
             parameters,
             items,
             definitions: expander.definitions,
-            template_names: expander.templates.into_keys().collect(),
+            templates: (expander.templates.into_iter())
+                .map(|(text, template)| (text, template.name.clone()))
+                .collect(),
             store: Mutex::new(expander.store),
         })
     }
@@ -96,8 +100,13 @@ impl Scene {
         &self.items
     }
 
-    pub fn template_names(&self) -> &[String] {
-        &self.template_names
+    pub fn template_names(&self) -> impl Iterator<Item = String> {
+        self.templates.keys().cloned()
+    }
+
+    /// Where the template of this name is named, if there is one.
+    pub fn template(&self, name: &str) -> Option<&Node> {
+        self.templates.get(name)
     }
 
     pub fn parameter(&self, name: &str) -> Result<&Parameter> {

@@ -65,6 +65,7 @@ impl Machine {
         if all.len() > overrides.len() {
             scene = Scene::load(origin, &all)?;
         }
+        refuse_hidden_kinds(&scene)?;
         refuse_unknown_kinds(&scene)?;
         let mut builder = Builder::new(&scene)?;
         let physics = Physics::read(&mut builder)?;
@@ -105,6 +106,16 @@ fn read_presentation(builder: &Builder, checks: &[Check]) -> Result<Presentation
     Presentation::read(builder, &Tree::new(model, &start).poses, &check_ids)
 }
 
+/// A template of the same name would swallow the items of a kind, those in included files too.
+fn refuse_hidden_kinds(scene: &Scene) -> Result<()> {
+    match kinds().find_map(|kind| scene.template(kind.name)) {
+        None => Ok(()),
+        Some(name) => Err(name
+            .error(format!("`{}` is a built-in kind of item", name.text()?))
+            .with_help("give the template another name")),
+    }
+}
+
 fn refuse_unknown_kinds(scene: &Scene) -> Result<()> {
     for item in scene.items() {
         let Some(name) = item.kind() else {
@@ -112,7 +123,7 @@ fn refuse_unknown_kinds(scene: &Scene) -> Result<()> {
         };
         if !kinds().any(|kind| kind.name == name) {
             let built_in = kinds().chain(crate::scene::KINDS.iter().copied());
-            let templates = scene.template_names().iter().cloned();
+            let templates = scene.template_names();
             let known = built_in.map(|kind| kind.name.to_owned()).chain(templates);
             return Err(Error::unknown("kind of item", name, known).or_at(item.span()));
         }

@@ -12,6 +12,8 @@ mod timing;
 mod trace;
 
 pub use machine::Machine;
+#[cfg(test)]
+pub use machine::kinds;
 pub use plan::{FaultRequest, Input, Plan, TimedInput, parse_time};
 pub use recording::Recording;
 pub use simulation::Simulation;

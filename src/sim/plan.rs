@@ -44,7 +44,7 @@ pub fn parse_time(text: &str) -> Result<f64> {
         .trim()
         .parse()
         .or_else(|_| parse_quantity(text, Dim::TIME))?;
-    if (0.0..=super::simulation::LONGEST_RUN).contains(&time) {
+    if (0.0..=crate::model::LONGEST_RUN).contains(&time) {
         return Ok(time);
     }
     Err(Error::new(format!(

@@ -7,11 +7,9 @@ use crate::checks::Tracker;
 use crate::control::{ControlState, Progress, Tick};
 use crate::error::{Error, Result};
 use crate::geometry::Pose;
-use crate::model::{Event, EventKind, PartId, Slot, Values, index_of};
+use crate::model::{Event, EventKind, LONGEST_RUN, PartId, Slot, Values, index_of};
 use crate::physics::{Drawing, PhysicsState};
 
-/// Seconds.
-pub const LONGEST_RUN: f64 = 86_400.0;
 /// A run that would need more steps than this is stopped.
 const MOST_STEPS: u64 = 20_000_000;
 /// Seconds on hold after which a run with nobody to resume it is given up.
@@ -282,7 +280,7 @@ impl Simulation {
 
     fn settle(&mut self) {
         let settings = &self.machine.model.settings;
-        let steps = ((settings.settle / settings.time_step).round() as u64).min(MOST_STEPS);
+        let steps = (settings.settle / settings.time_step).round() as u64;
         for _ in 0..steps {
             if self.halted {
                 break;

@@ -127,7 +127,7 @@ impl CheckResult {
     fn new(check: &Check, reading: Option<Reading>, time_s: Option<f64>) -> Self {
         let finite = |value: f64| value.is_finite().then_some(value);
         let shown = |value: f64| finite(check.unit.from_si(value));
-        Self {
+        let result = Self {
             value: reading.and_then(|reading| shown(reading.value)),
             unit: check.unit.symbol().to_owned(),
             limit: reading
@@ -137,6 +137,15 @@ impl CheckResult {
             share: reading.and_then(|reading| finite(check.share(reading)?)),
             time_s,
             about: check.about.clone(),
+        };
+        if !reading.is_some_and(Reading::is_undecided) {
+            return result;
+        }
+        Self {
+            status: check.severity,
+            share: None,
+            about: format!("{} (its value or limit is not a number)", check.about),
+            ..result
         }
     }
 }
@@ -147,7 +156,7 @@ impl Summary {
         let mut limited: Vec<_> = self
             .results
             .iter()
-            .filter(|(_, r)| r.limit.is_some())
+            .filter(|(_, r)| r.limit.is_some() || r.status != Status::Ok)
             .collect();
         let share = |result: &CheckResult| result.share.unwrap_or(0.0);
         limited
@@ -199,7 +208,7 @@ impl Simulation {
             let time = worst.filter(|_| check.is_live()).map(|worst| worst.time);
             (
                 check.id.clone(),
-                CheckResult::new(check, worst.map(|worst| worst.reading), time),
+                CheckResult::new(check, self.checks.verdict_reading(index), time),
             )
         });
         let steps = self.control.steps.iter().map(|record| {

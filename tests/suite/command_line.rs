@@ -157,3 +157,29 @@ fn a_bad_scene_is_shown_with_file_line_and_excerpt() {
         );
     }
 }
+
+#[test]
+fn outputs_that_cannot_be_written_or_would_replace_an_input_are_refused_first() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name).display().to_string();
+    let (scene, table) = (path("upínač.ron"), path("průběh.csv"));
+    let text = r#"Scene(format: 1, items: [Include("wedge")])"#;
+    std::fs::write(&scene, text).unwrap();
+    for (report, cause) in [
+        (path("./upínač.ron"), "this command reads it"),
+        (table.clone(), "named for two outputs"),
+        (path(""), "it is a folder"),
+        (path("absent/"), "its folder does not exist"),
+        (path("absent/run.html"), "its folder does not exist"),
+    ] {
+        for command in [&["run"][..], &["sweep", "--samples", "2"]] {
+            let options = [&scene, "--json", "--csv", &table, "--report", &report];
+            let output = mechtwin(&[command, &options].concat());
+            assert_eq!(output.status.code(), Some(2));
+            assert!(stderr(&output).contains(cause), "{}", stderr(&output));
+            assert_eq!(stdout(&output), "");
+        }
+    }
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    assert_eq!(std::fs::read_to_string(&scene).unwrap(), text);
+}

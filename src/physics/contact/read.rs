@@ -41,6 +41,8 @@ pub const CRASH_WATCH: Kind = Kind {
 const STIFFNESS: f64 = 1e9;
 /// Dry steel, for crashes and loose bodies.
 const FRICTION: f64 = 0.3;
+/// Each is looked at in every step.
+const MOST_PAIRS: usize = 20_000;
 
 type Pair = [PartId; 2];
 
@@ -69,6 +71,7 @@ impl Contacts {
                     None => solids.push((sources.len(), pair, false)),
                 }
             }
+            limit_pairs(taken.len(), item)?;
             sources.push(read_source(builder, item, 0.0, false)?);
         }
         for item in builder.scene.items_of(&CRASH_WATCH)? {
@@ -82,6 +85,7 @@ impl Contacts {
                     solids.push((sources.len(), pair, counts));
                 }
             }
+            limit_pairs(taken.len(), item)?;
             sources.push(read_source(builder, item, FRICTION, true)?);
         }
         let (watch, obstacle_parts) = build_watch(builder, &solids);
@@ -116,11 +120,24 @@ fn read_pairs(builder: &Builder, node: &Node) -> Result<Vec<Pair>> {
     let pairs = firsts
         .iter()
         .flat_map(|&a| seconds.iter().map(move |&b| [a, b]));
-    Ok(pairs
+    let pairs: Vec<_> = pairs
         .filter(|&[a, b]| parts[a].body != parts[b].body)
         .filter(|pair| pair.iter().all(|&id| parts[id].shape.is_some()))
         .filter(|&pair| seen.insert(unordered(pair)))
-        .collect())
+        .take(MOST_PAIRS + 1)
+        .collect();
+    limit_pairs(pairs.len(), node).map(|()| pairs)
+}
+
+fn limit_pairs(count: usize, node: &Node) -> Result<()> {
+    if count <= MOST_PAIRS {
+        return Ok(());
+    }
+    let message =
+        format!("contacts and crash watches may cover {MOST_PAIRS} pairs of parts at most");
+    Err(node
+        .error(message)
+        .with_help("name only the parts that can meet"))
 }
 
 fn read_source(

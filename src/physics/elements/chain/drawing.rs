@@ -151,7 +151,8 @@ impl Chain {
                 path.wraps[index] * wheel.pitch_radius(),
                 next - arrives - on_wheel,
             );
-            for number in arrives.ceil() as i64..next.ceil() as i64 {
+            // A sprocket that has been flung away must not call for millions of links.
+            for number in (arrives.ceil() as i64..next.ceil() as i64).take(self.links.count) {
                 let along = number as f64 - arrives;
                 let distance = if along < on_wheel {
                     arc * along / on_wheel

@@ -242,3 +242,14 @@ fn impossible_drives_are_refused_with_the_reason() {
         assert!(error.contains(reason), "{error}");
     }
 }
+
+#[test]
+fn a_sprocket_flung_far_away_is_drawn_with_few_links() {
+    let mut simulation = rig(EQUAL, SMOOTH, "");
+    let parts = &simulation.machine.model.parts;
+    let body = parts.iter().find(|part| part.name == "b").unwrap().body;
+    simulation.physics.tree.poses[body].translation.x = 1e4;
+    let figures = simulation.machine.physics.figures(&simulation.drawing());
+    let links: usize = figures.iter().map(|figure| figure.copies.len()).sum();
+    assert!((1..=240).contains(&links), "{links}");
+}

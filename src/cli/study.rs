@@ -211,15 +211,10 @@ fn conclude(title: &str, table: &Table, report: Option<&Path>, json: bool) -> Ve
         reasons.take(REASONS_PRINTED),
     )?;
     let influences = findings.influences.iter().map(|influence| {
-        let doubt = if influence.is_clear {
-            ""
-        } else {
-            "could be chance"
-        };
         vec![
             influence.name.clone(),
             format!("{:+.2}", influence.correlation),
-            doubt.to_owned(),
+            influence.remark().unwrap_or_default().to_owned(),
         ]
     });
     let target = findings.influence_on.as_deref().unwrap_or_default();

@@ -90,7 +90,7 @@ fn a_spinning_pin_falls_through_a_close_bore_and_lands_on_its_shoulder() {
         Part(name: "pin", mass: "1 kg", joint: [Slide(axis: "-Z"), Turn(name: "spin", axis: Z)],
             shape: Revolve(unit: "mm", profile: [(0, 50), (10, 50), (10, 80), (15, 80), (15, 90), (0, 90)])),
         Force(name: "twist", along: "spin", force: "1 N*mm"),
-        Contact(name: "fit", parts: ("pin", "bush"), section: Section(normal: Y), friction: 0.1)"#,
+        Contact(name: "fit", parts: ("pin", "bush"), section: Section(normal: Y))"#,
     );
     run.run_until(0.12);
     assert_near(run.get("pin.speed"), GRAVITY * 0.12, 1e-9);

@@ -206,6 +206,7 @@ impl Check {
     }
 
     /// The reading at a moment of a run; `None` while the check's `when` does not hold.
+    #[inline]
     pub fn now(&self, values: &Values) -> Option<Reading> {
         let Some(live) = &self.live else {
             return self.design;

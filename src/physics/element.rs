@@ -205,6 +205,7 @@ impl Step<'_> {
         self.system.frozen[coordinate] = true;
     }
 
+    #[inline]
     fn close_row(&mut self, start: usize, law: Law) -> RowId {
         let terms = self.system.terms[start..].iter();
         let carry: f64 = terms.map(|&(id, w)| w * self.scheme.carry[id]).sum();

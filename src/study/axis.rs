@@ -31,7 +31,7 @@ pub enum Axis {
 
 pub fn heading(name: &str, unit: &Unit) -> String {
     match unit.symbol() {
-        "" | "-" => name.to_owned(),
+        "" | "-" | "1" => name.to_owned(),
         symbol => format!("{name} [{symbol}]"),
     }
 }

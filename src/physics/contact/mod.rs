@@ -134,12 +134,18 @@ impl Contacts {
     }
 
     fn collect_solids(&self, state: &mut ContactState, step: &Step, time: f64) {
+        // Looking a pair's source up is only worth it while one is switched off.
+        let all_on = self
+            .sources
+            .iter()
+            .all(|source| step.values.is_on(source.enabled));
         let skip = |obstacles: [usize; 2]| {
             let bodies = obstacles.map(|id| step.model.parts[self.part_of(id)].body);
             !can_push(step.tree, bodies)
-                || !step
-                    .values
-                    .is_on(self.sources[self.solids[&obstacles]].enabled)
+                || !(all_on
+                    || step
+                        .values
+                        .is_on(self.sources[self.solids[&obstacles]].enabled))
         };
         state.touches.clear();
         (self.watch).update(

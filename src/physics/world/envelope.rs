@@ -9,6 +9,8 @@ use crate::geometry::{Bounds, Pose, Rotation, Vec3};
 pub struct Envelope {
     pub body: usize,
     pub body_from_own: Pose,
+    /// Whether that is the identity, as for most parts, which saves a product at every step.
+    is_body_frame: bool,
     pub is_round: bool,
     pub bounds: Bounds,
     pub ball: Ball,
@@ -19,14 +21,21 @@ impl Envelope {
         Self {
             body,
             body_from_own,
+            is_body_frame: body_from_own == Pose::IDENTITY,
             is_round,
             bounds,
             ball: bounds.into(),
         }
     }
 
+    #[inline]
     pub fn pose(&self, world_from_bodies: &[Pose]) -> Pose {
-        world_from_bodies[self.body] * self.body_from_own
+        let world_from_body = world_from_bodies[self.body];
+        if self.is_body_frame {
+            world_from_body
+        } else {
+            world_from_body * self.body_from_own
+        }
     }
 
     /// `own_from_other`.

@@ -28,7 +28,14 @@ pub struct Motion {
 }
 
 impl Motion {
+    #[inline]
     pub fn between(from: &Pose, to: &Pose, ball: Ball) -> Self {
+        if to.rotation == from.rotation {
+            return Self {
+                shift: to.translation - from.translation,
+                sweep: Vec3::ZERO,
+            };
+        }
         let turn = to.rotation * from.rotation.inverse();
         Self {
             shift: to.transform_point(ball.centre) - from.transform_point(ball.centre),

@@ -1,7 +1,13 @@
 //! Follows the live checks through a run, and keeps each one's worst moment.
 
+use indexmap::IndexMap;
+
 use super::{Check, Reading, Report, Status};
-use crate::model::{Event, EventKind, Values};
+use crate::expr::Expr;
+use crate::model::{Event, EventKind, Slot, Values};
+
+/// A signal that changes by less than this share stands still.
+const ROUNDING: f64 = 1e-11;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Worst {
@@ -16,7 +22,55 @@ pub struct Tracker {
     worst: Vec<Option<Worst>>,
     /// For each check, its last reading that could not be held against its limit.
     undecided: Vec<Option<Reading>>,
-    live: Vec<usize>,
+    groups: Vec<Group>,
+}
+
+/// Live checks that read the same signals. While those stand still, the checks need no new look.
+#[derive(Clone)]
+struct Group {
+    /// Each slot, and its value at the last look.
+    inputs: Vec<(Slot, f64)>,
+    checks: Vec<usize>,
+}
+
+impl Group {
+    fn all_of(checks: &[Check]) -> Vec<Self> {
+        let mut by_inputs: IndexMap<Vec<usize>, Vec<usize>> = IndexMap::new();
+        for (index, check) in checks.iter().enumerate() {
+            let Some(live) = &check.live else { continue };
+            let formulas = std::iter::once(&live.value)
+                .chain(&live.limit)
+                .chain(&live.when);
+            let mut slots: Vec<usize> = formulas.flat_map(Expr::slots).collect();
+            // A final value is that of the last step, whenever it last changed.
+            slots.extend(
+                (check.report == Report::Final || slots.is_empty()).then_some(Slot::TIME.0),
+            );
+            slots.sort_unstable();
+            slots.dedup();
+            by_inputs.entry(slots).or_default().push(index);
+        }
+        let group = |(slots, checks): (Vec<usize>, _)| Self {
+            inputs: slots
+                .into_iter()
+                .map(|slot| (Slot(slot), f64::NAN))
+                .collect(),
+            checks,
+        };
+        by_inputs.into_iter().map(group).collect()
+    }
+
+    fn has_changed(&mut self, values: &Values) -> bool {
+        let is_same =
+            |&(slot, seen): &(Slot, f64)| (values[slot] - seen).abs() <= ROUNDING * seen.abs();
+        if self.inputs.iter().all(is_same) {
+            return false;
+        }
+        self.inputs
+            .iter_mut()
+            .for_each(|(slot, seen)| *seen = values[*slot]);
+        true
+    }
 }
 
 impl Tracker {
@@ -33,7 +87,7 @@ impl Tracker {
                 .map(|check| fixed(check).map(at_start))
                 .collect(),
             undecided: vec![None; checks.len()],
-            live: (0..checks.len()).filter(|&i| checks[i].is_live()).collect(),
+            groups: Group::all_of(checks),
         }
     }
 
@@ -54,7 +108,11 @@ impl Tracker {
         time: f64,
         events: &mut Vec<Event>,
     ) {
-        for &index in &self.live {
+        let changed = self
+            .groups
+            .iter_mut()
+            .filter_map(|group| group.has_changed(values).then_some(&group.checks));
+        for &index in changed.flatten() {
             let (check, kept) = (&checks[index], &mut self.worst[index]);
             let Some(reading) = check.now(values) else {
                 continue;

@@ -8,7 +8,7 @@ const MOST_LINE_STEPS: usize = 30;
 /// A self-locking wedge multiplies its normal force by a small factor in each pass.
 const MOST_FRICTION_PASSES: usize = 60;
 /// Newton stops once each row's force is within this share of its linear prediction.
-const FORCE_TOLERANCE: f64 = 1e-6;
+const FORCE_TOLERANCE: f64 = 1e-4;
 /// Friction bounds are settled once they move by less than this share.
 const FRICTION_TOLERANCE: f64 = 2e-3;
 /// A Newton step that promises less power than this, in W, is rounding noise.
@@ -251,8 +251,11 @@ impl Island {
         let terms = |row: &LocalRow| &self.terms[row.terms.0..row.terms.1];
         let mut add_outer = |left: &[(usize, f64)], right: &[(usize, f64)], scale: f64| {
             for &(i, a) in left {
-                for &(j, b) in right.iter().filter(|term| term.0 <= i) {
-                    hessian[i * size + j] += scale * a * b;
+                let (row, scaled) = (&mut hessian[i * size..=i * size + i], scale * a);
+                for &(j, b) in right {
+                    if let Some(entry) = row.get_mut(j) {
+                        *entry += scaled * b;
+                    }
                 }
             }
         };

@@ -144,8 +144,10 @@ impl System {
         self.leader.extend(0..self.inertia.len());
         let (leader, frozen) = (&mut self.leader, &self.frozen);
         let mut join = |a: CoordinateId, b: CoordinateId| {
-            let (a, b) = (find(leader, a), find(leader, b));
-            leader[a.max(b)] = a.min(b);
+            if leader[a] != leader[b] {
+                let (a, b) = (find(leader, a), find(leader, b));
+                leader[a.max(b)] = a.min(b);
+            }
         };
         for &(a, b, _) in &self.coupling {
             if !frozen[a] && !frozen[b] {
@@ -153,14 +155,24 @@ impl System {
             }
         }
         for (id, row) in self.rows.iter().enumerate() {
+            // A row on one coordinate, as most are, joins nothing.
+            if row.terms.1 - row.terms.0 < 2 && !row.paired && row.grip.is_none() {
+                continue;
+            }
             let end = self.rows[id + usize::from(row.paired)].terms.1;
+            let moving = |terms: std::ops::Range<usize>| {
+                self.terms[terms]
+                    .iter()
+                    .map(|term| term.0)
+                    .filter(|&id| !frozen[id])
+            };
+            let mut own = moving(row.terms.0..end);
+            let Some(first) = own.next() else { continue };
+            own.for_each(|other| join(first, other));
             // Friction follows its normal force within the step, so the two are solved together.
-            let normal = row.grip.map_or((0, 0), |grip| self.rows[grip.normal].terms);
-            let terms = self.terms[row.terms.0..end].iter();
-            let ids = terms.chain(&self.terms[normal.0..normal.1]).map(|t| t.0);
-            let mut moving = ids.filter(|&id| !frozen[id]);
-            if let Some(first) = moving.next() {
-                moving.for_each(|other| join(first, other));
+            let (start, end) = row.grip.map_or((0, 0), |grip| self.rows[grip.normal].terms);
+            if let Some(other) = moving(start..end).next() {
+                join(first, other);
             }
         }
     }

@@ -124,7 +124,9 @@ impl Contacts {
             self.collect_solids(state, step, time);
         }
         let key = |point: &ContactPoint| (point.source, point.parts);
-        state.points.sort_by_key(key);
+        if !state.points.is_sorted_by_key(key) {
+            state.points.sort_by_key(key);
+        }
         let mut last = &state.last_points[..];
         for point in &mut state.points {
             last = &last[last.iter().take_while(|old| key(old) < key(point)).count()..];

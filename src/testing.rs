@@ -40,11 +40,11 @@ pub fn refusal(items: &str) -> String {
 
 #[track_caller]
 pub fn assert_near(actual: f64, expected: f64, share: f64) {
-    let error = (actual - expected).abs() / expected.abs();
+    let error = (actual - expected).abs();
     assert!(
-        error <= share,
+        error <= share * expected.abs(),
         "{actual} is {:.3} % off {expected}",
-        100.0 * error
+        100.0 * error / expected.abs()
     );
 }
 

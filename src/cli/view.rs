@@ -7,10 +7,6 @@ use super::serve::ListenArgs;
 #[derive(clap::Args, Default)]
 #[command(mut_arg("port", |arg| arg.requires("serve")))]
 #[command(mut_arg("listen", |arg| arg.requires("serve")))]
-#[cfg_attr(
-    not(feature = "viewer"),
-    allow(dead_code, reason = "there is no window to use them")
-)]
 pub struct Args {
     /// A shipped name, a .ron file, a folder, or a recording from `run --record`
     scene: Option<String>,

@@ -19,7 +19,7 @@ pub use parts::{Body, Color, GROUND, Part, read_color};
 pub use read::{Read, index_of, matches_pattern};
 pub use settings::{Integrator, LONGEST_RUN, Settings, outlasts_run};
 pub use signals::{Signal, SignalTable, Slot, Values};
-pub use travel::Travel;
+pub use travel::{Travel, weighted_sum};
 
 use crate::error::Error;
 use crate::scene::Kind;
@@ -49,4 +49,11 @@ pub struct Model {
     pub coordinates: Vec<Coordinate>,
     pub signals: SignalTable,
     pub warnings: Vec<Error>,
+}
+
+impl Model {
+    /// Every coordinate's value as a run begins.
+    pub fn start_position(&self) -> Vec<f64> {
+        self.coordinates.iter().map(|c| c.start).collect()
+    }
 }

@@ -16,8 +16,13 @@ pub struct Travel {
 impl Travel {
     /// The travel's value, given one value per coordinate.
     pub fn of(&self, per_coordinate: &[f64]) -> f64 {
-        (self.terms.iter().map(|&(id, w)| w * per_coordinate[id])).sum()
+        weighted_sum(&self.terms, per_coordinate)
     }
+}
+
+#[inline]
+pub fn weighted_sum(terms: &[(CoordinateId, f64)], per_coordinate: &[f64]) -> f64 {
+    terms.iter().map(|&(id, w)| w * per_coordinate[id]).sum()
 }
 
 impl Builder<'_> {

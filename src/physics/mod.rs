@@ -74,10 +74,10 @@ impl Physics {
     }
 
     pub fn start(&self, model: &Model) -> PhysicsState {
-        let position: Vec<f64> = model.coordinates.iter().map(|c| c.start).collect();
+        let position = model.start_position();
         let zero = vec![0.0; position.len()];
         PhysicsState {
-            tree: Tree::new(model, &position),
+            tree: Tree::at_start(model),
             position,
             velocity: zero.clone(),
             moved: zero.clone(),
@@ -287,10 +287,9 @@ impl PhysicsState {
 
 /// A joint that moves no mass has no equation of motion.
 fn require_inertia(model: &Model) -> Result<()> {
-    let position: Vec<f64> = model.coordinates.iter().map(|c| c.start).collect();
     let mut system = System::default();
-    system.clear(position.len());
-    Tree::new(model, &position).add_dynamics(model, &mut system);
+    system.clear(model.coordinates.len());
+    Tree::at_start(model).add_dynamics(model, &mut system);
     match system.inertia.iter().position(|&inertia| inertia <= 0.0) {
         None => Ok(()),
         Some(id) => Err((model.coordinates[id].written)

@@ -166,7 +166,17 @@ pub struct Tree {
 }
 
 impl Tree {
-    pub fn new(model: &Model, position: &[f64]) -> Self {
+    /// With every joint at zero, as the scene draws the parts.
+    pub fn as_drawn(model: &Model) -> Self {
+        Self::new(model, &vec![0.0; model.coordinates.len()])
+    }
+
+    /// With every joint where a run begins.
+    pub fn at_start(model: &Model) -> Self {
+        Self::new(model, &model.start_position())
+    }
+
+    fn new(model: &Model, position: &[f64]) -> Self {
         let mount = |body: &crate::model::Body| match body.joints.is_empty() {
             true => Mount::Carried {
                 by: body.parent,

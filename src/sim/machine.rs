@@ -100,10 +100,8 @@ impl Machine {
 }
 
 fn read_presentation(builder: &Builder, checks: &[Check]) -> Result<Presentation> {
-    let model = &builder.model;
-    let start: Vec<f64> = model.coordinates.iter().map(|c| c.start).collect();
     let check_ids: Vec<&str> = checks.iter().map(|check| check.id.as_str()).collect();
-    Presentation::read(builder, &Tree::new(model, &start).poses, &check_ids)
+    Presentation::read(builder, &Tree::at_start(&builder.model).poses, &check_ids)
 }
 
 /// A template of the same name would swallow the items of a kind, those in included files too.

@@ -58,10 +58,6 @@ impl Recording {
     }
 }
 
-#[cfg_attr(
-    not(feature = "viewer"),
-    allow(dead_code, reason = "only the viewer replays")
-)]
 impl Recording {
     /// Whether a file opens with `{`, as a recording does and a scene cannot.
     pub fn is_at(path: &Path) -> bool {

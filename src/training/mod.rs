@@ -1,6 +1,4 @@
 //! Operator training: lessons from a scene, attempts at them, their scores and their records.
-// Hints, captions and replays are read only by the window.
-#![cfg_attr(not(feature = "viewer"), allow(dead_code))]
 
 mod attempt;
 mod debrief;

@@ -20,7 +20,22 @@ pub use index::scene_names;
 pub use live::Start;
 pub use training::{Course, train};
 
+use bevy_egui::egui::Key;
+
 use crate::error::Result;
+
+/// These choose a view, a mode or an answer. Letters and arrows belong to the pendant.
+const DIGITS: [Key; 9] = [
+    Key::Num1,
+    Key::Num2,
+    Key::Num3,
+    Key::Num4,
+    Key::Num5,
+    Key::Num6,
+    Key::Num7,
+    Key::Num8,
+    Key::Num9,
+];
 
 /// Opens the workbench, and returns when its window is closed.
 pub fn view(start: Start, prints_frame_rate: bool) -> Result<()> {

@@ -1,5 +1,6 @@
 mod pieces;
 
+use crate::testing::assert_near;
 use std::f64::consts::{FRAC_PI_2, PI};
 
 use super::*;
@@ -36,14 +37,6 @@ fn meridian(angle: f64) -> Pose {
 
 fn shape(solid: Solid) -> Shape {
     Shape::new(solid).unwrap()
-}
-
-#[track_caller]
-fn assert_near(value: f64, expected: f64, share: f64) {
-    assert!(
-        (value - expected).abs() <= share * expected.abs(),
-        "{value} is not {expected}"
-    );
 }
 
 fn area(section: &[Vec<Vec2>]) -> f64 {

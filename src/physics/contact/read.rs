@@ -48,7 +48,7 @@ type Pair = [PartId; 2];
 
 impl Contacts {
     pub fn read(builder: &mut Builder) -> Result<Self> {
-        let drawn = Tree::new(&builder.model, &vec![0.0; builder.model.coordinates.len()]);
+        let drawn = Tree::as_drawn(&builder.model);
         let (mut sources, mut sections) = (Vec::new(), Vec::new());
         let mut solids: Vec<(SourceId, Pair, bool)> = Vec::new();
         let mut taken = HashSet::new();

@@ -88,7 +88,7 @@ pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
     let model = &builder.model;
     let [spindle_body, holder_body, work_body] =
         [builder.part(spindle_node)?, holder, builder.part(work)?].map(|id| model.parts[id].body);
-    let drawn = Tree::new(model, &vec![0.0; model.coordinates.len()]);
+    let drawn = Tree::as_drawn(model);
     if !drawn.hangs_on(model, holder_body, spindle_body) {
         return Err(holder_node.error("the holder must hang on the spindle"));
     }

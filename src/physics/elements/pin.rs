@@ -33,7 +33,7 @@ pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
         return Err(second.error("these two parts are already fixed to each other"));
     }
     // The parts are pinned as they are drawn, with every joint at zero.
-    let drawn = Tree::new(model, &vec![0.0; model.coordinates.len()]).poses;
+    let drawn = Tree::as_drawn(model).poses;
     let on_first = (parts[0].body_from_part).transform_point(builder.point_or_origin(item, "at")?);
     let on_second = (drawn[bodies[1]].inverse() * drawn[bodies[0]]).transform_point(on_first);
     Ok(Box::new(Pin {

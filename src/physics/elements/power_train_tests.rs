@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::scene::Origin;
 use crate::sim::{Machine, Plan, Simulation};
+use crate::testing::assert_near;
 
 fn load(items: &str) -> Result<Simulation> {
     let settings = r#"Settings(time_step: "0.25 ms", integrator: SecondOrder)"#;
@@ -29,12 +30,6 @@ fn run(items: &str, end: f64) -> Simulation {
     let mut rig = load(items).unwrap();
     record(&mut rig, "time", end);
     rig
-}
-
-#[track_caller]
-fn assert_near(found: f64, expected: f64, share: f64) {
-    let is_near = (found - expected).abs() <= share * expected.abs();
-    assert!(is_near, "found {found}, expected {expected}");
 }
 
 #[track_caller]

@@ -3,7 +3,7 @@
 //! A chamber follows `dp/dt = (β/V)·(net inflow)`, where `V` grows with its cylinders' strokes.
 
 use crate::error::Result;
-use crate::model::{Builder, CoordinateId, Read, Slot};
+use crate::model::{Builder, CoordinateId, Read, Slot, weighted_sum};
 use crate::physics::element::{Element, Law, Solved, Step};
 use crate::scene::Kind;
 use crate::units::Dim;
@@ -87,16 +87,12 @@ pub fn read_ports(builder: &mut Builder) -> Result<Vec<Port>> {
     Ok(ports)
 }
 
-fn weighted(terms: &[(CoordinateId, f64)], values: &[f64]) -> f64 {
-    terms.iter().map(|&(id, weight)| weight * values[id]).sum()
-}
-
 impl Element for Port {
     fn apply(&self, step: &mut Step) {
         let Some(oil) = &self.oil else {
             return step.push(&self.inflow, -step.values[self.pressure]);
         };
-        let volume = (oil.volume + weighted(&self.swept, step.position)).max(0.01 * oil.volume);
+        let volume = (oil.volume + weighted_sum(&self.swept, step.position)).max(0.01 * oil.volume);
         let stiffness = step.values[oil.bulk_modulus] / volume;
         step.values[oil.stiffness] = stiffness;
         let law = Law::spring(-step.values[oil.squeeze], stiffness);
@@ -106,7 +102,7 @@ impl Element for Port {
     fn finish(&self, solved: &mut Solved) {
         let Some(oil) = &self.oil else { return };
         let values = &mut *solved.values;
-        values[oil.squeeze] += values[oil.stiffness] * weighted(&self.inflow, solved.moved);
+        values[oil.squeeze] += values[oil.stiffness] * weighted_sum(&self.inflow, solved.moved);
         values[self.pressure] = values[oil.squeeze].max(VACUUM);
     }
 }

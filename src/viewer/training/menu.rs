@@ -7,11 +7,12 @@ use bevy_egui::egui::{
 };
 
 use super::cameras::{Cameras, Sight};
-use super::{Course, DIGITS, Offer, Turn};
+use super::{Course, Offer, Turn};
 use super::{action, banner, clock, headline, is_struck, mode_title, padded, prose, verdict_color};
 use crate::picture::palette::{ACCENT, FAINT_INK, INK, mix, paint};
 use crate::sim::{Plan, Simulation};
 use crate::training::{self, Mode, Progress, Records};
+use crate::viewer::DIGITS;
 use crate::viewer::stage::Stage;
 use crate::viewer::theme;
 

@@ -27,18 +27,6 @@ use work::Work;
 /// Type for what a trainee reads at length.
 const READING_SIZE: f32 = 14.5;
 const HEADLINE_SIZE: f32 = 22.0;
-/// These choose a mode or an answer. Letters and arrows belong to the pendant.
-const DIGITS: [Key; 9] = [
-    Key::Num1,
-    Key::Num2,
-    Key::Num3,
-    Key::Num4,
-    Key::Num5,
-    Key::Num6,
-    Key::Num7,
-    Key::Num8,
-    Key::Num9,
-];
 
 /// What the trainer has settled on the command line.
 pub struct Course {

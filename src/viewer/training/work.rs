@@ -2,15 +2,16 @@
 
 use bevy_egui::egui::{self, Align, Key, Layout, Panel, RichText, ScrollArea, Ui};
 
+use super::Turn;
 use super::cameras::{Cameras, Sight};
 use super::debrief::Review;
-use super::{DIGITS, Turn};
 use super::{action, banner, clock, headline, is_struck, mode_title, padded, prose, verdict_color};
 use crate::checks::Status;
 use crate::error::Result;
 use crate::model::EventKind;
 use crate::picture::palette::{ACCENT, FAINT_INK, paint, status_color};
 use crate::training::{Attempt, Desk, Mode, Phase, Record, Records, Sitting};
+use crate::viewer::DIGITS;
 use crate::viewer::pendant::Pendant;
 use crate::viewer::stage::Stage;
 use crate::viewer::theme;

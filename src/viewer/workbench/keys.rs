@@ -4,20 +4,9 @@ use bevy_egui::egui::{self, Context, Grid, Key, RichText, Ui};
 
 use super::{Desk, Workbench, timeline, view_tools};
 use crate::sim::Machine;
+use crate::viewer::DIGITS;
 use crate::viewer::pendant::key_of;
 use crate::viewer::theme;
-
-const VIEW_KEYS: [Key; 9] = [
-    Key::Num1,
-    Key::Num2,
-    Key::Num3,
-    Key::Num4,
-    Key::Num5,
-    Key::Num6,
-    Key::Num7,
-    Key::Num8,
-    Key::Num9,
-];
 
 type Action = fn(&mut Workbench, &mut Desk);
 
@@ -81,7 +70,7 @@ pub fn obey(context: &Context, bench: &mut Workbench, desk: &mut Desk) {
         action(bench, desk);
     }
     let views = desk.now.machine.presentation.views.iter();
-    if let Some((view, _)) = views.zip(VIEW_KEYS).find(|(_, key)| is_pressed(*key)) {
+    if let Some((view, _)) = views.zip(DIGITS).find(|(_, key)| is_pressed(*key)) {
         desk.stage.set_view(&desk.now.machine, view);
     }
 }

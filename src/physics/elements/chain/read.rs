@@ -61,8 +61,7 @@ pub fn read(builder: &mut Builder, item: &Node) -> Result<Box<dyn Element>> {
     let base = on.map_or(GROUND, |part| builder.model.parts[part].body);
 
     let model = &builder.model;
-    let starts: Vec<f64> = model.coordinates.iter().map(|c| c.start).collect();
-    let [drawn, started] = [vec![0.0; starts.len()], starts].map(|at| Tree::new(model, &at).poses);
+    let (drawn, started) = (Tree::as_drawn(model).poses, Tree::at_start(model).poses);
     let base_from_plane = drawn[base].inv_mul(&drawn[wheels[0].body]) * wheels[0].body_from_wheel;
     let plane_from_body =
         |poses: &[Pose], wheel: &Wheel| (poses[base] * base_from_plane).inv_mul(&poses[wheel.body]);

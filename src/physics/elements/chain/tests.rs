@@ -8,6 +8,7 @@ use crate::geometry::Vec3;
 use crate::model::EventKind;
 use crate::scene::Origin;
 use crate::sim::{Machine, Plan, Simulation};
+use crate::testing::assert_near;
 
 const PITCH: f64 = 0.02;
 const RIGIDITY: f64 = 5e6;
@@ -62,14 +63,6 @@ fn watch(run: &mut Simulation, signal: &str, time: f64) -> (f64, f64) {
 fn after(run: &mut Simulation, signal: &str, time: f64) -> f64 {
     watch(run, signal, time);
     run.signal(signal).unwrap()
-}
-
-#[track_caller]
-fn assert_near(value: f64, expected: f64, share: f64) {
-    assert!(
-        (value - expected).abs() <= share * expected.abs(),
-        "{value} is not {expected}"
-    );
 }
 
 #[test]

@@ -58,6 +58,10 @@ impl<'a> Builder<'a> {
         self.model.signals.allocate(initial)
     }
 
+    pub fn memory_block<const N: usize>(&mut self) -> super::Block<N> {
+        super::Block([0.0; N].map(|initial| self.memory(initial))[0])
+    }
+
     /// Makes `slot` follow a formula at every step.
     pub fn derive(&mut self, slot: Slot, formula: &Node, dim: Dim) {
         self.pending.push((slot, formula.clone(), dim));

@@ -18,7 +18,7 @@ pub use joints::{Coordinate, Motion};
 pub use parts::{Body, Color, GROUND, Part, read_color};
 pub use read::{Read, index_of, matches_pattern};
 pub use settings::{Integrator, LONGEST_RUN, Settings, outlasts_run};
-pub use signals::{Signal, SignalTable, Slot, Values};
+pub use signals::{Block, Signal, SignalTable, Slot, Values};
 pub use travel::{Travel, weighted_sum};
 
 use crate::error::Error;

@@ -18,12 +18,21 @@ impl Slot {
     pub const TIME: Self = Self(0);
 }
 
+/// Slots side by side, which are read or written together at the price of one.
+#[derive(Clone, Copy)]
+pub struct Block<const N: usize>(pub(super) Slot);
+
 #[derive(Clone, Default)]
 pub struct Values(Vec<f64>);
 
 impl Values {
     pub fn all(&self) -> &[f64] {
         &self.0
+    }
+
+    #[inline]
+    pub fn block<const N: usize>(&mut self, block: Block<N>) -> &mut [f64; N] {
+        (self.0[block.0.0..].first_chunk_mut()).expect("a block's slots are allocated together")
     }
 
     pub fn is_on(&self, slot: Slot) -> bool {

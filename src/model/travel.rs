@@ -22,7 +22,11 @@ impl Travel {
 
 #[inline]
 pub fn weighted_sum(terms: &[(CoordinateId, f64)], per_coordinate: &[f64]) -> f64 {
-    terms.iter().map(|&(id, w)| w * per_coordinate[id]).sum()
+    match *terms {
+        // The usual case, which is worth sparing the loop.
+        [(id, weight)] => weight * per_coordinate[id],
+        _ => terms.iter().map(|&(id, w)| w * per_coordinate[id]).sum(),
+    }
 }
 
 impl Builder<'_> {

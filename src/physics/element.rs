@@ -9,6 +9,7 @@ use crate::error::Result;
 use crate::geometry::{Mesh, Pose, Vec3};
 use crate::model::{
     BodyId, Builder, Color, CoordinateId, Event, Model, Motion, PartId, Travel, Values,
+    weighted_sum,
 };
 use crate::scene::{Kind, Node};
 
@@ -115,7 +116,8 @@ impl Law {
 
 /// How speeds at the end of a step become travel: `δ = carry + beta·v`.
 pub(super) struct Scheme<'a> {
-    pub carry: &'a [f64],
+    /// `None` where it is zero.
+    pub carry: Option<&'a [f64]>,
     pub beta: f64,
 }
 
@@ -135,7 +137,10 @@ impl Step<'_> {
     /// A force along a weighted sum of coordinates.
     pub fn add(&mut self, terms: &[(CoordinateId, f64)], law: Law) -> RowId {
         let start = self.system.terms.len();
-        self.system.terms.extend_from_slice(terms);
+        match *terms {
+            [only] => self.system.terms.push(only),
+            _ => self.system.terms.extend_from_slice(terms),
+        }
         self.close_row(start, law)
     }
 
@@ -187,11 +192,17 @@ impl Step<'_> {
     pub fn inertia(&self, terms: &[(CoordinateId, f64)]) -> f64 {
         let mobility =
             |&(id, weight): &(CoordinateId, f64)| weight * weight / self.system.inertia[id];
-        terms.iter().map(mobility).sum::<f64>().recip()
+        match *terms {
+            [(id, 1.0)] => self.system.inertia[id],
+            _ => terms.iter().map(mobility).sum::<f64>().recip(),
+        }
     }
 
     /// Inertia that is geared to a travel for this step, as a motor's rotor is.
     pub fn add_inertia(&mut self, terms: &[(CoordinateId, f64)], inertia: f64) {
+        if inertia == 0.0 {
+            return;
+        }
         for (place, &(id, weight)) in terms.iter().enumerate() {
             self.system.inertia[id] += inertia * weight * weight;
             for &(other, other_weight) in &terms[..place] {
@@ -205,10 +216,11 @@ impl Step<'_> {
         self.system.frozen[coordinate] = true;
     }
 
-    #[inline]
+    #[inline(always)]
     fn close_row(&mut self, start: usize, law: Law) -> RowId {
-        let terms = self.system.terms[start..].iter();
-        let carry: f64 = terms.map(|&(id, w)| w * self.scheme.carry[id]).sum();
+        let carry = (self.scheme.carry).map_or(0.0, |carry| {
+            weighted_sum(&self.system.terms[start..], carry)
+        });
         self.system.rows.push(Row {
             bias: law.force - law.stiffness * carry,
             slope: law.stiffness * self.scheme.beta + law.damping,

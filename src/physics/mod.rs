@@ -4,7 +4,6 @@ mod contact;
 mod element;
 mod elements;
 mod hydraulics;
-mod island;
 mod solver;
 #[cfg(test)]
 mod tests;
@@ -17,7 +16,7 @@ pub use tree::{Mount, Tree};
 
 use contact::{ContactState, Contacts};
 use element::{BodyLoad, Element, Scheme, Solved, Step};
-use solver::System;
+use solver::{Solver, System};
 use world::{Clearance, LooseWorld};
 
 use crate::error::Result;
@@ -51,10 +50,11 @@ pub struct PhysicsState {
     work: Workspace,
 }
 
-/// Buffers that carry nothing from one step to the next.
+/// Buffers that carry no result from one step to the next.
 #[derive(Clone, Default)]
 struct Workspace {
     system: System,
+    solver: Solver,
     carry: Vec<f64>,
     coasting: Vec<f64>,
     solution: Vec<f64>,
@@ -133,7 +133,7 @@ impl Physics {
             tree: &state.tree,
             duration: model.settings.time_step,
             scheme: Scheme {
-                carry: &work.carry,
+                carry: (model.settings.integrator != Integrator::Euler).then_some(&work.carry),
                 beta,
             },
             system: &mut work.system,
@@ -237,9 +237,9 @@ impl PhysicsState {
         // would lag, and pump energy into a pendulum.
         blend(&mut work.solution, &self.position, &self.moved, 1.0);
         blend(&mut work.coasting, &self.velocity, &self.gained, 1.0);
-        self.tree.locate(model, &work.solution, &work.coasting);
-        self.tree.add_dynamics(model, &mut work.system);
-        self.tree.locate(model, &self.position, &self.velocity);
+        (self.tree).look_ahead(model, [&work.solution, &work.coasting], |tree| {
+            tree.add_dynamics(model, &mut work.system);
+        });
         blend(&mut work.coasting, &self.velocity, &self.gained, 1.0 / 3.0);
         for (carry, moved) in work.carry.iter_mut().zip(&self.moved) {
             *carry = moved / 3.0;
@@ -250,7 +250,7 @@ impl PhysicsState {
     fn advance(&mut self, model: &Model, values: &mut Values, beta: f64) {
         let work = &mut self.work;
         work.solution.clone_from(&self.velocity);
-        work.system.solve(&mut work.solution, &work.coasting, beta);
+        (work.solver).solve(&mut work.system, &mut work.solution, &work.coasting, beta);
         for (id, coordinate) in model.coordinates.iter().enumerate() {
             let speed = work.solution[id];
             self.gained[id] = speed - self.velocity[id];

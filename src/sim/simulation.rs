@@ -36,6 +36,7 @@ pub struct Simulation {
     pub extremes: [Vec<f64>; 2],
     /// Steps since the clock started.
     steps: u64,
+    time: f64,
     /// When the planned sequence ended.
     ended_at: Option<f64>,
     /// Set once the state is no longer fit to step.
@@ -56,6 +57,7 @@ impl Simulation {
             events: Vec::new(),
             extremes: Default::default(),
             steps: 0,
+            time: 0.0,
             ended_at: None,
             halted: false,
             raised: Vec::new(),
@@ -85,8 +87,7 @@ impl Simulation {
     }
 
     pub fn time(&self) -> f64 {
-        // Dividing by the rate gives 0.3 where multiplying by the step gives 0.30000000000000004.
-        self.steps as f64 / self.machine.model.settings.time_step.recip()
+        self.time
     }
 
     /// The time so far, less the one step that a run makes as it finds its sequence finished.
@@ -118,6 +119,8 @@ impl Simulation {
         }
         self.log_events();
         self.steps += 1;
+        // Dividing by the rate gives 0.3 where multiplying by the step gives 0.30000000000000004.
+        self.time = self.steps as f64 / self.machine.model.settings.time_step.recip();
         self.move_machine();
         self.observe();
     }
@@ -341,6 +344,9 @@ impl Simulation {
 
     /// Past [`MOST_EVENTS`], only the first event that fails the run is still kept.
     fn log_events(&mut self) {
+        if self.raised.is_empty() {
+            return;
+        }
         let time = self.time();
         for event in self.raised.drain(..) {
             if self.events.len() < MOST_EVENTS

@@ -5,6 +5,7 @@ use indexmap::IndexMap;
 use super::WatchedPair;
 use super::collider::Collider;
 use super::envelope::Envelope;
+use crate::geometry::{Mat3, Vec3};
 
 /// Parts of one body: those that are round about one axis, or all the others.
 pub struct Cluster {
@@ -17,7 +18,27 @@ pub struct Couple {
     pub clusters: [usize; 2],
     /// Its place among each cluster's couples.
     pub slots: [usize; 2],
-    pub pairs: Vec<usize>,
+    pub pairs: Vec<Member>,
+}
+
+/// A watched pair in its couple.
+pub struct Member {
+    pub pair: usize,
+    /// Centre and half size of each part's box, in its cluster's frame and the couple's order.
+    boxes: [(Vec3, Vec3); 2],
+}
+
+impl Member {
+    /// A distance that the parts are at least apart. `turn` and `shift` are `first_from_second`
+    /// of the clusters.
+    #[inline]
+    pub fn distance(&self, turn: &Mat3, shift: Vec3) -> f64 {
+        let [(centre, half), (other_centre, other_half)] = self.boxes;
+        let apart = (*turn * other_centre + shift - centre).abs();
+        (apart - half - turn.abs() * other_half)
+            .max(Vec3::ZERO)
+            .length()
+    }
 }
 
 /// Pairs whose parts are on one body are left out.
@@ -48,12 +69,19 @@ pub fn group(colliders: &[Collider], pairs: &[WatchedPair]) -> (Vec<Cluster>, Ve
     let mut couples: IndexMap<[usize; 2], Couple> = IndexMap::new();
     for (index, pair) in pairs.iter().enumerate() {
         let mut ends = pair.parts.map(|part| cluster_of[part]);
+        let mut boxes = pair.parts.map(|part| {
+            let bounds = clusters[cluster_of[part]]
+                .envelope
+                .box_of(&colliders[part].envelope);
+            (bounds.centre(), bounds.size() / 2.0)
+        });
         let [a, b] = ends.map(|end| &clusters[end].envelope);
         if a.body == b.body {
             continue;
         }
         if (a.ball.radius, ends[0]) < (b.ball.radius, ends[1]) {
             ends.reverse();
+            boxes.reverse();
         }
         let next = couples.len();
         let couple = couples.entry(ends).or_insert_with(|| {
@@ -66,7 +94,7 @@ pub fn group(colliders: &[Collider], pairs: &[WatchedPair]) -> (Vec<Cluster>, Ve
                 pairs: Vec::new(),
             }
         });
-        couple.pairs.push(index);
+        couple.pairs.push(Member { pair: index, boxes });
     }
     (clusters, couples.into_values().collect())
 }

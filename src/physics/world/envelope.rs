@@ -1,7 +1,7 @@
 //! The room that a part, or a group of parts on one body, takes up.
 
 use super::SKIN;
-use super::motion::{Ball, Motion};
+use super::motion::Ball;
 use crate::geometry::{Bounds, Pose, Rotation, Vec3};
 
 /// A box in a frame of its own. If the contents are round, that frame's z is their axis.
@@ -28,7 +28,7 @@ impl Envelope {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pose(&self, world_from_bodies: &[Pose]) -> Pose {
         let world_from_body = world_from_bodies[self.body];
         if self.is_body_frame {
@@ -62,22 +62,28 @@ impl Envelope {
         self.is_round && other.is_round && on_axis(Vec3::ZERO) && on_axis(Vec3::Z)
     }
 
+    /// The box, in its own frame, round another on the same body.
+    pub fn box_of(&self, other: &Self) -> Bounds {
+        (other.bounds).placed(&self.body_from_own.inv_mul(&other.body_from_own))
+    }
+
     /// Grown to hold another on the same body.
     pub fn with(&self, other: &Self) -> Self {
-        let theirs = other
-            .bounds
-            .placed(&self.body_from_own.inv_mul(&other.body_from_own));
         Self::new(
             self.body,
             self.body_from_own,
             self.shares_axis(other),
-            self.bounds.with(theirs),
+            self.bounds.with(self.box_of(other)),
         )
     }
 
     /// The farthest that its surface moves between two of its own poses. Spin does not move a round one's.
+    #[inline(always)]
     pub fn travel(&self, from: &Pose, to: &Pose) -> f64 {
-        Motion::between(from, &self.turned_towards(*to, from), self.ball).reach()
+        if self.is_round {
+            return self.ball.travel(from, &self.turned_towards(*to, from));
+        }
+        self.ball.travel(from, to)
     }
 
     fn turned_towards(&self, mut pose: Pose, target: &Pose) -> Pose {
@@ -111,7 +117,10 @@ impl Envelope {
 
     /// The farthest that the two surfaces move against each other between two `own_from_other` poses.
     pub fn relative_travel(&self, other: &Self, from: &Pose, to: &Pose) -> f64 {
-        Motion::between(from, &self.unspun(other, to, from).1, other.ball).reach()
+        if self.is_round || other.is_round {
+            return other.ball.travel(from, &self.unspun(other, to, from).1);
+        }
+        other.ball.travel(from, to)
     }
 }
 

@@ -7,6 +7,7 @@ mod convex;
 mod envelope;
 mod loose;
 mod motion;
+mod odometer;
 mod pair;
 mod rigid;
 #[cfg(test)]

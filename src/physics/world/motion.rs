@@ -18,6 +18,26 @@ impl From<Bounds> for Ball {
     }
 }
 
+impl Ball {
+    /// No point of it moves farther between two poses. Quicker than [`Motion::reach`], and the same
+    /// for a small turn: the quaternions lie `2·sin(θ/4)` apart, which is at least `sin(θ/2)`.
+    #[inline(always)]
+    pub fn travel(&self, from: &Pose, to: &Pose) -> f64 {
+        if to.rotation == from.rotation {
+            return to.translation.distance(from.translation);
+        }
+        let apart = (to.rotation - from.rotation).length_squared();
+        // A quaternion and its negative are the same rotation.
+        let apart = if apart > 2.0 {
+            (to.rotation + from.rotation).length_squared()
+        } else {
+            apart
+        };
+        let shift = to.transform_point(self.centre) - from.transform_point(self.centre);
+        shift.length() + 2.0 * self.radius * apart.sqrt()
+    }
+}
+
 /// The move of a ball between two poses.
 #[derive(Clone, Copy, Default)]
 pub struct Motion {

@@ -2,19 +2,20 @@
 //!
 //! Each cluster of parts has an odometer, and so has each couple of clusters for their relative
 //! motion. A pair of parts sleeps until its couple's odometer could have used up the pair's
-//! distance, and a couple until its clusters' odometers could have.
+//! distance, and a couple until its clusters' odometers could have. A pair that wakes goes back to
+//! sleep at once if the boxes round its parts are still far apart.
 
-use super::alarms::Alarms;
 use super::clusters::{self, Cluster, Couple};
 use super::collider::Collider;
+use super::odometer::{Odometer, STILL};
 use super::pair::PairState;
-use super::{Clearance, Obstacle, SKIN, STEPS_AHEAD, Touch, WatchedPair};
-use crate::geometry::{Bounds, Pose};
+use super::{Clearance, Obstacle, SKIN, Touch, WatchedPair};
+use crate::geometry::{Bounds, Mat3, Pose};
 
 /// A clearance must be this much (m) less than the least so far to replace it.
 const CLEARANCE_RESOLUTION: f64 = 1e-8;
-/// Relative motion (m) below this is rounding noise and wakes nothing.
-const STILL: f64 = 1e-12;
+/// A pair is left to its boxes while they leave it this many times the lookahead to sleep in.
+const WORTHWHILE_SLEEP: f64 = 2.0;
 
 /// The constant half: the parts, and which of them to watch.
 pub struct Watch {
@@ -35,41 +36,17 @@ pub(super) struct Body {
 pub struct WatchState {
     /// Empty before the first update.
     last_poses: Vec<Pose>,
-    clusters: Vec<Odometer>,
+    /// Each with its present pose.
+    clusters: Vec<(Odometer, Pose)>,
     /// Each with the relative pose that it was last seen in.
     couples: Vec<(Odometer, Option<Pose>)>,
-    pairs: Vec<PairState>,
+    /// Most pairs never come near enough to need a state.
+    pairs: Vec<Option<Box<PairState>>>,
     /// The pairs that have contact patches, in order.
     touching: Vec<usize>,
     least: Option<Clearance>,
     /// Kept to save allocating them every step.
     due: (Vec<usize>, Vec<usize>),
-}
-
-#[derive(Clone)]
-struct Odometer {
-    travelled: f64,
-    last_step: f64,
-    alarms: Alarms,
-}
-
-impl Odometer {
-    fn new(alarms: usize) -> Self {
-        Self {
-            travelled: 0.0,
-            last_step: 0.0,
-            alarms: Alarms::new(alarms),
-        }
-    }
-
-    fn ring(&self, mut ring: impl FnMut(usize)) {
-        self.alarms
-            .due(self.travelled + STEPS_AHEAD * self.last_step, &mut ring);
-    }
-
-    fn wake_after(&mut self, alarm: usize, distance: f64) {
-        self.alarms.set(alarm, self.travelled + distance);
-    }
 }
 
 /// What one update works from.
@@ -83,6 +60,16 @@ impl WatchState {
     /// The least distance so far between the parts of any pair that counts.
     pub fn least_clearance(&self) -> Option<Clearance> {
         self.least
+    }
+
+    /// The distance below which a pair must be measured exactly.
+    fn wanted(&self, pair: &WatchedPair) -> f64 {
+        match &self.least {
+            _ if !pair.counts_for_clearance => f64::NEG_INFINITY,
+            None => f64::INFINITY,
+            Some(least) if least.distance > 0.0 => (least.distance - CLEARANCE_RESOLUTION).max(0.0),
+            Some(_) => f64::NEG_INFINITY,
+        }
     }
 }
 
@@ -134,14 +121,14 @@ impl Watch {
             clusters: self
                 .clusters
                 .iter()
-                .map(|cluster| Odometer::new(cluster.couples.len()))
+                .map(|cluster| (Odometer::new(cluster.couples.len()), Pose::IDENTITY))
                 .collect(),
             couples: self
                 .couples
                 .iter()
                 .map(|couple| (Odometer::new(couple.pairs.len()), None))
                 .collect(),
-            pairs: vec![PairState::UNSURVEYED; self.pairs.len()],
+            pairs: vec![None; self.pairs.len()],
             touching: Vec::new(),
             least: None,
             due: Default::default(),
@@ -162,24 +149,22 @@ impl Watch {
         let (mut couples, mut pairs) = std::mem::take(&mut state.due);
         if state.last_poses.is_empty() {
             state.last_poses = poses[..self.bodies.len()].to_vec();
+            for (cluster, (_, pose)) in self.clusters.iter().zip(&mut state.clusters) {
+                *pose = cluster.envelope.pose(poses);
+            }
             self.find_first_clearance(state, &instant);
             couples.extend(0..self.couples.len());
         }
 
-        for (
-            Cluster {
-                envelope,
-                couples: own,
-            },
-            odometer,
-        ) in self.clusters.iter().zip(&mut state.clusters)
-        {
+        for (cluster, (odometer, pose)) in self.clusters.iter().zip(&mut state.clusters) {
+            let (envelope, own) = (&cluster.envelope, &cluster.couples);
             odometer.last_step = 0.0;
             if poses[envelope.body] != state.last_poses[envelope.body] && !own.is_empty() {
-                odometer.last_step =
-                    envelope.travel(&envelope.pose(&state.last_poses), &envelope.pose(poses));
+                let now = envelope.pose(poses);
+                odometer.last_step = envelope.travel(pose, &now);
                 odometer.travelled += odometer.last_step;
                 odometer.ring(|slot| couples.push(own[slot]));
+                *pose = now;
             }
         }
         couples.sort_unstable();
@@ -198,7 +183,9 @@ impl Watch {
             .iter()
             .filter(|&&pair| !skip(self.pairs[pair].parts))
         {
-            self.report(pair, &state.pairs[pair], poses, out);
+            if let Some(own) = &state.pairs[pair] {
+                self.report(pair, own, poses, out);
+            }
         }
     }
 
@@ -228,11 +215,11 @@ impl Watch {
 
     /// Starts with the pair whose boxes are nearest, so that the distant ones need no exact query.
     fn find_first_clearance(&self, state: &mut WatchState, instant: &Instant) {
-        let watched = self.couples.iter().flat_map(|couple| &couple.pairs);
-        let counted = watched.filter(|&&pair| {
+        let members = self.couples.iter().flat_map(|couple| &couple.pairs);
+        let counted = members.map(|member| member.pair).filter(|&pair| {
             self.pairs[pair].counts_for_clearance && !(instant.skip)(self.pairs[pair].parts)
         });
-        let distances = counted.map(|&pair| {
+        let distances = counted.map(|pair| {
             let [first, second] = self.larger_first(pair).0.map(|part| &part.envelope);
             (
                 pair,
@@ -256,58 +243,54 @@ impl Watch {
         let [first, second] = couple
             .clusters
             .map(|cluster| &self.clusters[cluster].envelope);
-        let (now, before) = (
-            first.pose_of(second, instant.poses),
-            first.pose_of(second, &state.last_poses),
-        );
+        let steps = [a, b].map(|cluster| state.clusters[cluster].0.last_step);
+        let now = state.clusters[a].1.inv_mul(&state.clusters[b].1);
         let (odometer, last_seen) = &mut state.couples[index];
-        odometer.last_step = first.relative_travel(second, &before, &now);
-        odometer.travelled += match last_seen.replace(now) {
-            Some(seen) if seen != before => first.relative_travel(second, &seen, &now),
-            _ => odometer.last_step,
+        odometer.last_step = if steps.contains(&0.0) {
+            steps[0] + steps[1]
+        } else {
+            first.relative_travel(second, &first.pose_of(second, &state.last_poses), &now)
         };
+        if let Some(seen) = last_seen {
+            odometer.travelled += first.relative_travel(second, seen, &now);
+        }
+        *last_seen = Some(now);
         odometer.ring(|slot| due.push(slot));
 
+        let enough = WORTHWHILE_SLEEP * odometer.lookahead();
+        let turn = Mat3::from_quat(now.rotation);
         for slot in due.drain(..) {
-            let slack = self.wake_pair(state, couple.pairs[slot], instant);
-            state.couples[index].0.wake_after(slot, slack.max(STILL));
+            let member = &couple.pairs[slot];
+            let needed = state.wanted(&self.pairs[member.pair]).max(SKIN);
+            let mut slack = member.distance(&turn, now.translation) - needed;
+            if slack <= enough || state.touching.binary_search(&member.pair).is_ok() {
+                slack = self.wake_pair(state, member.pair, instant);
+            }
+            state.couples[index].0.wake_after(slot, slack);
         }
 
         // The clusters share the slack, in proportion to their speeds but never leaving one none.
-        let odometer = &state.couples[index].0;
-        let slack = (odometer.alarms.earliest() - odometer.travelled).max(0.0);
-        let steps = couple
-            .clusters
-            .map(|cluster| state.clusters[cluster].last_step + STILL);
-        let share = (steps[0] / (steps[0] + steps[1])).clamp(0.05, 0.95);
-        state.clusters[a].wake_after(couple.slots[0], (slack * share).max(STILL));
-        state.clusters[b].wake_after(couple.slots[1], (slack * (1.0 - share)).max(STILL));
+        let slack = state.couples[index].0.slack();
+        let share = ((steps[0] + STILL) / (steps[0] + steps[1] + 2.0 * STILL)).clamp(0.05, 0.95);
+        (state.clusters[a].0).wake_after(couple.slots[0], slack * share);
+        (state.clusters[b].0).wake_after(couple.slots[1], slack * (1.0 - share));
     }
 
     /// Returns how far the parts may move against each other before they need another look.
     fn wake_pair(&self, state: &mut WatchState, pair: usize, instant: &Instant) -> f64 {
-        let WatchedPair {
-            parts: ids,
-            counts_for_clearance,
-        } = self.pairs[pair];
-        let wanted = |least: &Option<Clearance>| match least {
-            None if counts_for_clearance => f64::INFINITY,
-            Some(least) if counts_for_clearance && least.distance > 0.0 => {
-                (least.distance - CLEARANCE_RESOLUTION).max(0.0)
-            }
-            _ => f64::NEG_INFINITY,
-        };
+        let (ids, wanted) = (self.pairs[pair].parts, state.wanted(&self.pairs[pair]));
         let (parts, is_swapped) = self.larger_first(pair);
         let [first, second] = parts.map(|part| &part.envelope);
         let world_from_first = first.pose(instant.poses);
         let now = world_from_first.inv_mul(&second.pose(instant.poses));
 
+        let own = state.pairs[pair].get_or_insert_with(|| Box::new(PairState::UNSURVEYED));
         let bound = if (instant.skip)(ids) {
-            state.pairs[pair].patches.clear();
+            own.patches.clear();
             first.distance(second, &now)
         } else {
             let before = first.pose_of(second, &state.last_poses);
-            let finding = state.pairs[pair].look(parts, &now, &before, wanted(&state.least));
+            let finding = own.look(parts, &now, &before, wanted);
             if let Some((gap, points)) = finding.nearest {
                 let mut points = points.map(|point| world_from_first.transform_point(point));
                 if is_swapped {
@@ -323,7 +306,7 @@ impl Watch {
             finding.bound
         };
 
-        let is_touching = !state.pairs[pair].patches.is_empty();
+        let is_touching = !own.patches.is_empty();
         match (state.touching.binary_search(&pair), is_touching) {
             (Err(place), true) => state.touching.insert(place, pair),
             (Ok(place), false) => drop(state.touching.remove(place)),
@@ -332,7 +315,7 @@ impl Watch {
         if is_touching {
             0.0
         } else {
-            bound - wanted(&state.least).max(SKIN)
+            bound - state.wanted(&self.pairs[pair]).max(SKIN)
         }
     }
 

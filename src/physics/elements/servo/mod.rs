@@ -223,11 +223,18 @@ impl Servo {
     /// Moves the brake towards `wanted`, and returns how far it is applied.
     fn work_brake(&self, step: &mut Step, wanted: f64) -> f64 {
         let (memory, values) = (&self.memory, &mut *step.values);
-        let most = match values.is_on(memory.has_started) {
-            true => step.duration / self.brake_lag,
-            false => 1.0,
+        let (before, has_started) = (
+            values[memory.brake_applied],
+            values.is_on(memory.has_started),
+        );
+        if has_started && before == wanted {
+            return wanted;
+        }
+        let most = if has_started {
+            step.duration / self.brake_lag
+        } else {
+            1.0
         };
-        let before = values[memory.brake_applied];
         let applied = wanted.clamp(before - most, before + most);
         values[memory.brake_applied] = applied;
         values.switch(memory.has_started, true);

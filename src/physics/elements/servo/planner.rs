@@ -2,7 +2,7 @@
 
 use super::profile::{Limits, Point, Profile};
 use crate::error::Result;
-use crate::model::{Builder, Motion, Read, Slot, Values};
+use crate::model::{Block, Builder, Motion, Read, Slot, Values};
 use crate::scene::Node;
 use crate::units::Dim;
 
@@ -21,7 +21,7 @@ pub struct Planner {
     /// The target that a jog left behind, which is not followed again unless it is ordered anew.
     abandoned: Slot,
     /// The plan in force: see [`Plan::numbers`].
-    plan: [Slot; 10],
+    plan: Block<11>,
     pub setpoint: Slot,
     pub moving: Slot,
 }
@@ -32,17 +32,32 @@ struct Plan {
     goal: Option<f64>,
     profile: Profile,
     age: f64,
+    duration: f64,
 }
 
 /// Marks a slot that holds no position.
 const NOWHERE: f64 = f64::MAX;
 
 impl Plan {
-    fn numbers(&self) -> [f64; 10] {
+    fn new(goal: Option<f64>, start: Point, limits: Limits) -> Self {
+        let profile = match goal {
+            Some(goal) => Profile::to(goal, start, limits),
+            None => Profile::stop(start, limits),
+        };
+        Self {
+            goal,
+            profile,
+            age: 0.0,
+            duration: profile.duration(),
+        }
+    }
+
+    fn numbers(&self) -> [f64; 11] {
         let Profile { start, limits, .. } = self.profile;
         [
             self.goal.unwrap_or(NOWHERE),
             self.age,
+            self.duration,
             start.position,
             start.speed,
             start.acceleration,
@@ -54,7 +69,7 @@ impl Plan {
         ]
     }
 
-    fn from_numbers([goal, age, rest @ ..]: [f64; 10]) -> Self {
+    fn from_numbers([goal, age, duration, rest @ ..]: [f64; 11]) -> Self {
         let [position, speed, acceleration, rest @ ..] = rest;
         let start = Point {
             position,
@@ -76,6 +91,7 @@ impl Plan {
                 cruise,
             },
             age,
+            duration,
         }
     }
 }
@@ -99,7 +115,7 @@ impl Planner {
             jerk: builder.positive_or(item, "jerk", acceleration / Dim::TIME, f64::INFINITY)?,
             range: range.unwrap_or(Ok([f64::NEG_INFINITY, f64::INFINITY]))?,
             abandoned: builder.memory(NOWHERE),
-            plan: std::array::from_fn(|_| builder.memory(0.0)),
+            plan: builder.memory_block(),
             setpoint: builder.signal(item, "setpoint", position)?,
             moving: builder.signal(item, "moving", Dim::NONE)?,
         })
@@ -113,13 +129,7 @@ impl Planner {
 
     /// Drops the plan and takes the axis as it is, as a drive does while it is off.
     pub fn take_over(&self, values: &mut Values, start: Point) {
-        let profile = Profile::stop(start, self.limits(values));
-        let plan = Plan {
-            goal: None,
-            profile,
-            age: 0.0,
-        };
-        self.store(values, &plan);
+        *values.block(self.plan) = Plan::new(None, start, self.limits(values)).numbers();
         values[self.setpoint] = start.position;
         values.switch(self.moving, start.speed != 0.0);
     }
@@ -128,25 +138,19 @@ impl Planner {
     pub fn advance(&self, values: &mut Values, duration: f64, may_move: bool) -> Point {
         let (goal, limits) = self.order(values);
         let goal = goal.filter(|_| may_move && limits.speed > 0.0);
-        let mut plan = Plan::from_numbers(self.plan.map(|slot| values[slot]));
+        let mut plan = Plan::from_numbers(*values.block(self.plan));
         if (goal, limits) != (plan.goal, plan.profile.limits) {
-            let start = plan.profile.at(plan.age);
-            let to_goal = goal.map(|goal| Profile::to(goal, start, limits));
-            plan = Plan {
-                goal,
-                profile: to_goal.unwrap_or(Profile::stop(start, limits)),
-                age: 0.0,
-            };
+            plan = Plan::new(goal, plan.profile.at(plan.age), limits);
         } else if !values.is_on(self.moving) {
             return Point::at_rest(values[self.setpoint]);
         }
         plan.age += duration;
-        let is_moving = plan.age + ROUNDING < plan.profile.duration();
+        let is_moving = plan.age + ROUNDING < plan.duration;
         if !is_moving {
             plan.age = f64::INFINITY;
         }
         let point = plan.profile.at(plan.age);
-        self.store(values, &plan);
+        *values.block(self.plan) = plan.numbers();
         values[self.setpoint] = point.position;
         values.switch(self.moving, is_moving);
         point
@@ -174,12 +178,6 @@ impl Planner {
             speed: values[self.speed].max(0.0),
             acceleration: values[self.acceleration].max(ROUNDING),
             jerk: self.jerk,
-        }
-    }
-
-    fn store(&self, values: &mut Values, plan: &Plan) {
-        for (slot, number) in self.plan.into_iter().zip(plan.numbers()) {
-            values[slot] = number;
         }
     }
 }

@@ -1,0 +1,111 @@
+//! One implicit step as a convex problem in the new velocities.
+//!
+//! Every force is a *row*: a sparse direction `J` and a law `f(s)` that never rises with the
+//! speed `s = J·v`. The step finds the `v` at which
+//!
+//! ```text
+//! M·(v − v₀)/β = τ + Σ Jᵀ·f(J·v)
+//! ```
+//!
+//! That is the minimum of a convex function, so Newton's method with an exact line search finds
+//! it from any start, however stiff the rows are. Coordinates that share no row and no inertia
+//! are solved apart, which keeps the cost linear in the number of separate mechanisms.
+
+mod dense;
+mod island;
+mod partition;
+mod response;
+
+use crate::model::CoordinateId;
+use island::Scratch;
+use partition::Partition;
+
+pub type RowId = usize;
+
+/// `f(s) = clamp(bias − slope·s − curve·s·|s|, low, high)`.
+#[derive(Clone, Copy, Default)]
+pub struct Row {
+    pub bias: f64,
+    pub slope: f64,
+    pub curve: f64,
+    pub low: f64,
+    pub high: f64,
+    pub grip: Option<Grip>,
+    /// This row and the next are the two tangents of one contact: together they stay inside a
+    /// circle of radius `high`.
+    pub paired: bool,
+    /// Where the row's direction lies in [`System::terms`].
+    pub terms: (usize, usize),
+    /// Results of the solve.
+    pub speed: f64,
+    pub force: f64,
+}
+
+/// Friction: the row's bounds are `±(base + coefficient·|force of row normal|)`.
+#[derive(Clone, Copy)]
+pub struct Grip {
+    pub normal: RowId,
+    pub coefficient: f64,
+    pub base: f64,
+}
+
+/// The equations of one step. Reused from step to step to avoid allocation.
+#[derive(Clone, Default)]
+pub struct System {
+    /// Diagonal of the mass matrix.
+    pub inertia: Vec<f64>,
+    /// Its other entries, each pair once.
+    pub coupling: Vec<(CoordinateId, CoordinateId, f64)>,
+    /// Forces that do not depend on the step's outcome.
+    pub force: Vec<f64>,
+    /// Coordinates held still in this step, as the flow through a shut valve.
+    pub frozen: Vec<bool>,
+    pub rows: Vec<Row>,
+    pub terms: Vec<(CoordinateId, f64)>,
+}
+
+/// Keeps its islands and its buffers from one step to the next.
+#[derive(Clone, Default)]
+pub struct Solver {
+    partition: Partition,
+    scratch: Scratch,
+}
+
+impl System {
+    pub fn clear(&mut self, size: usize) {
+        for vector in [&mut self.inertia, &mut self.force] {
+            vector.clear();
+            vector.resize(size, 0.0);
+        }
+        self.frozen.clear();
+        self.frozen.resize(size, false);
+        self.coupling.clear();
+        self.rows.clear();
+        self.terms.clear();
+    }
+}
+
+impl Solver {
+    /// `velocity` comes in as the first guess. `coasting` is `v₀` and `beta` is `β` above.
+    pub fn solve(
+        &mut self,
+        system: &mut System,
+        velocity: &mut [f64],
+        coasting: &[f64],
+        beta: f64,
+    ) {
+        self.partition.fit(system);
+        for &id in &self.partition.frozen {
+            velocity[id] = 0.0;
+        }
+        for &id in &self.partition.still_rows {
+            let row = &mut system.rows[id];
+            row.force = row.bias.max(row.low).min(row.high);
+        }
+        let rate = beta.recip();
+        for island in self.partition.islands() {
+            island.load(system, velocity, coasting, rate);
+            island.solve(&mut system.rows, velocity, &mut self.scratch);
+        }
+    }
+}

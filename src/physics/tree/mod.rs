@@ -1,0 +1,222 @@
+//! The jointed bodies in joint coordinates: what hangs on what, where it is and how it moves.
+//!
+//! Twists, wrenches and inertias all refer to the world origin, so they add without transforms.
+
+mod dynamics;
+mod kinematics;
+mod spatial;
+
+pub use spatial::Spatial;
+
+use std::ops::Range;
+
+use crate::geometry::Pose;
+use crate::model::{BodyId, CoordinateId, GROUND, Model};
+use dynamics::Dynamics;
+
+/// What a body hangs on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Mount {
+    /// Its own joints.
+    Jointed,
+    /// Rigidly on another body, which bears its weight and inertia.
+    Carried { by: BodyId, carrier_from_body: Pose },
+    /// Nothing: it moves in the rapier world.
+    Loose,
+}
+
+/// A joint's place in the tree.
+#[derive(Clone, Copy, Default)]
+struct Branch {
+    /// The next joint towards the ground.
+    parent: Option<CoordinateId>,
+    /// Joints from the ground to here, this one included.
+    depth: usize,
+}
+
+/// How a joint, and what it bears, moves at present.
+#[derive(Clone, Copy, Default)]
+struct Link {
+    /// Twist per unit speed of the joint.
+    axis: Spatial,
+    twist: Spatial,
+    /// Acceleration that the speeds alone give, less gravity.
+    drift: Spatial,
+}
+
+/// A body that moves, and what moves it.
+#[derive(Clone)]
+struct Mover {
+    body: BodyId,
+    support: BodyId,
+    /// Its pose with its joints at zero; `None` for the support's own.
+    support_from_rest: Option<Pose>,
+    /// None while it is carried.
+    joints: Range<CoordinateId>,
+}
+
+#[derive(Clone)]
+pub struct Tree {
+    /// `world_from_body`.
+    pub poses: Vec<Pose>,
+    mounts: Vec<Mount>,
+    /// Each after its support.
+    movers: Vec<Mover>,
+    /// For each body, the last joint that moves it.
+    tips: Vec<Option<CoordinateId>>,
+    /// Joints whose body is away.
+    idle: Vec<CoordinateId>,
+    branches: Vec<Branch>,
+    links: Vec<Link>,
+    dynamics: Dynamics,
+    /// Where `poses` and `links` wait during a look ahead.
+    present: (Vec<Pose>, Vec<Link>),
+}
+
+impl Tree {
+    /// With every joint at zero, as the scene draws the parts.
+    pub fn as_drawn(model: &Model) -> Self {
+        Self::new(model, &vec![0.0; model.coordinates.len()])
+    }
+
+    /// With every joint where a run begins.
+    pub fn at_start(model: &Model) -> Self {
+        Self::new(model, &model.start_position())
+    }
+
+    fn new(model: &Model, position: &[f64]) -> Self {
+        let mount = |body: &crate::model::Body| match body.joints.is_empty() {
+            true => Mount::Carried {
+                by: body.parent,
+                carrier_from_body: body.parent_from_rest,
+            },
+            false => Mount::Jointed,
+        };
+        let mut tree = Self {
+            poses: vec![Pose::IDENTITY; model.bodies.len()],
+            mounts: model.bodies.iter().map(mount).collect(),
+            movers: Vec::new(),
+            tips: vec![None; model.bodies.len()],
+            idle: Vec::new(),
+            branches: vec![Branch::default(); model.coordinates.len()],
+            links: vec![Link::default(); model.coordinates.len()],
+            dynamics: Dynamics::default(),
+            present: Default::default(),
+        };
+        tree.arrange(model);
+        tree.locate(model, position, &vec![0.0; position.len()]);
+        tree
+    }
+
+    pub fn mount(&self, body: BodyId) -> Mount {
+        self.mounts[body]
+    }
+
+    /// The body this one hangs on; `None` for the ground and for a loose body.
+    pub fn support(&self, model: &Model, body: BodyId) -> Option<BodyId> {
+        match self.mounts[body] {
+            _ if body == GROUND => None,
+            Mount::Jointed => Some(model.bodies[body].parent),
+            Mount::Carried { by, .. } => Some(by),
+            Mount::Loose => None,
+        }
+    }
+
+    /// Whether `body` is `base` or hangs on it, directly or not.
+    pub fn hangs_on(&self, model: &Model, body: BodyId, base: BodyId) -> bool {
+        std::iter::successors(Some(body), |&b| self.support(model, b)).any(|b| b == base)
+    }
+
+    pub fn remount(&mut self, model: &Model, body: BodyId, mount: Mount) {
+        self.mounts[body] = mount;
+        self.arrange(model);
+    }
+
+    /// Orders the bodies after a change of mounts, and places those that stand still.
+    fn arrange(&mut self, model: &Model) {
+        let depth = |body| std::iter::successors(Some(body), |&b| self.support(model, b)).count();
+        let mut order: Vec<BodyId> = (1..model.bodies.len()).collect();
+        order.sort_by_cached_key(|&body| depth(body));
+        self.movers.clear();
+        self.idle.clear();
+        for body in order {
+            let own = &model.bodies[body];
+            if self.mounts[body] != Mount::Jointed {
+                self.idle.extend(own.joints.clone());
+            }
+            let (support, support_from_rest, joints) = match self.mounts[body] {
+                Mount::Jointed => (own.parent, own.parent_from_rest, own.joints.clone()),
+                Mount::Carried {
+                    by,
+                    carrier_from_body,
+                } => {
+                    self.poses[body] = self.poses[by] * carrier_from_body;
+                    (by, carrier_from_body, 0..0)
+                }
+                Mount::Loose => {
+                    self.tips[body] = None;
+                    continue;
+                }
+            };
+            let mut tip = self.tips[support];
+            for id in joints.clone() {
+                self.branches[id] = Branch {
+                    depth: 1 + self.depth(tip),
+                    parent: tip.replace(id),
+                };
+            }
+            self.tips[body] = tip;
+            if tip.is_some() || !self.hangs_on(model, body, GROUND) {
+                self.movers.push(Mover {
+                    body,
+                    support,
+                    support_from_rest: Some(support_from_rest).filter(|&p| p != Pose::IDENTITY),
+                    joints,
+                });
+            }
+        }
+        self.dynamics = Dynamics::new(model, &self.movers);
+    }
+
+    fn depth(&self, tip: Option<CoordinateId>) -> usize {
+        tip.map_or(0, |id| self.branches[id].depth)
+    }
+
+    /// Twist of a body that is not loose.
+    pub fn twist(&self, body: BodyId) -> Spatial {
+        self.tips[body].map_or(Spatial::default(), |tip| self.links[tip].twist)
+    }
+
+    /// Whether no joint lies between two bodies.
+    pub fn move_as_one(&self, [a, b]: [BodyId; 2]) -> bool {
+        self.tips[a] == self.tips[b]
+    }
+
+    /// Calls `visit` with each joint between two bodies, and the twist it gives `a` against `b`.
+    pub fn between(&self, [a, b]: [BodyId; 2], mut visit: impl FnMut(CoordinateId, Spatial)) {
+        let mut tips = [self.tips[a], self.tips[b]];
+        while tips[0] != tips[1] {
+            let (side, sign) = if self.depth(tips[0]) >= self.depth(tips[1]) {
+                (0, 1.0)
+            } else {
+                (1, -1.0)
+            };
+            let Some(id) = tips[side] else { break };
+            visit(id, self.links[id].axis * sign);
+            tips[side] = self.branches[id].parent;
+        }
+    }
+
+    /// Kinetic plus gravitational energy of the jointed and carried bodies, in J.
+    #[cfg(test)]
+    pub fn energy(&self, model: &Model) -> f64 {
+        let of_body = |&Mover { body, .. }: &Mover| {
+            let own = model.bodies[body].mass.placed(&self.poses[body]);
+            let twist = self.twist(body);
+            let per_kg = twist.at(own.centre).length_squared() / 2.0
+                - own.centre.dot(model.settings.gravity);
+            own.mass * per_kg + twist.angular.dot(own.inertia * twist.angular) / 2.0
+        };
+        self.movers.iter().map(of_body).sum()
+    }
+}

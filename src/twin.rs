@@ -34,14 +34,7 @@ impl Twin {
     /// Simulates a sequence, or the default one, as `mechtwin run` does. Each fault is `NAME` or
     /// `NAME@TIME`.
     pub fn run(&self, sequence: Option<&str>, faults: &[&str]) -> Result<Summary> {
-        let plan = Plan {
-            sequence: sequence.map(str::to_owned),
-            faults: faults
-                .iter()
-                .map(|fault| fault.parse())
-                .collect::<Result<_>>()?,
-            manual: false,
-        };
+        let plan = Plan::parse(sequence, faults)?;
         let mut simulation = Simulation::new(self.0.fit_for(&plan)?, &plan)?;
         simulation.run_to_end(|_| {});
         Ok(simulation.summary())

@@ -61,14 +61,6 @@ pub struct PlanArgs {
 
 impl PlanArgs {
     pub fn plan(&self) -> Result<Plan> {
-        Ok(Plan {
-            sequence: self.sequence.clone(),
-            faults: self
-                .fault
-                .iter()
-                .map(|fault| fault.parse())
-                .collect::<Result<_>>()?,
-            manual: false,
-        })
+        Plan::parse(self.sequence.as_deref(), &self.fault)
     }
 }

@@ -7,7 +7,7 @@ use serde::Serialize;
 use crate::checks::Status;
 use crate::error::{Error, Result};
 use crate::sim::{CheckResult, Summary};
-use crate::units::significant;
+use crate::units::{Unit, significant};
 
 /// Prints a line. A reader that has closed the pipe, as `head` does, is no error.
 pub fn say(text: &str) -> Result<()> {
@@ -63,7 +63,7 @@ pub fn say_table(
 pub fn quantity(value: Option<f64>, unit: &str) -> String {
     match (value, unit) {
         (None, _) => "-".to_owned(),
-        (Some(value), "-" | "1" | "") => significant(value, 4),
+        (Some(value), unit) if Unit::is_plain(unit) => significant(value, 4),
         (Some(value), unit) => format!("{} {unit}", significant(value, 4)),
     }
 }

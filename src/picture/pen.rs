@@ -109,11 +109,11 @@ pub fn steady(value: f64) -> String {
 
 /// An SI value in a unit, as [`steady`] writes it. Plain newtons grow into kN and MN.
 pub fn steady_in(unit: &Unit, value: f64) -> String {
-    match unit.symbol() {
-        "" | "-" | "1" => steady(unit.from_si(value)),
-        "N" if value.abs() >= 999.5e3 => format!("{} MN", steady(value / 1e6)),
-        "N" if value.abs() >= 999.5 => format!("{} kN", steady(value / 1e3)),
-        symbol => format!("{} {}", steady(unit.from_si(value)), Unit::typeset(symbol)),
+    match unit.suffix() {
+        None => steady(unit.from_si(value)),
+        Some("N") if value.abs() >= 999.5e3 => format!("{} MN", steady(value / 1e6)),
+        Some("N") if value.abs() >= 999.5 => format!("{} kN", steady(value / 1e3)),
+        Some(symbol) => format!("{} {}", steady(unit.from_si(value)), Unit::typeset(symbol)),
     }
 }
 

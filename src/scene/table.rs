@@ -141,9 +141,7 @@ fn sheet_cell(sheet: &Sheet, row: usize, column: usize, unit: Option<&Unit>) -> 
         true => sheet.number(row, column)?,
         false => None,
     };
-    let unit = unit
-        .map(Unit::symbol)
-        .filter(|symbol| !matches!(*symbol, "-" | "1"));
+    let unit = unit.and_then(Unit::suffix);
     let data = match (number, unit) {
         (Some(number), None) => Data::Number(number),
         (Some(number), Some(unit)) if unit.chars().all(is_unit_letter) => {

@@ -16,6 +16,18 @@ pub struct Plan {
     pub manual: bool,
 }
 
+impl Plan {
+    /// Runs a sequence, with faults as `--fault` gives them.
+    pub fn parse(sequence: Option<&str>, faults: &[impl AsRef<str>]) -> Result<Self> {
+        let faults = faults.iter().map(|fault| fault.as_ref().parse());
+        Ok(Self {
+            sequence: sequence.map(str::to_owned),
+            faults: faults.collect::<Result<_>>()?,
+            manual: false,
+        })
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct FaultRequest {
     pub name: String,

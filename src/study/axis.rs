@@ -30,9 +30,9 @@ pub enum Axis {
 }
 
 pub fn heading(name: &str, unit: &Unit) -> String {
-    match unit.symbol() {
-        "" | "-" | "1" => name.to_owned(),
-        symbol => format!("{name} [{symbol}]"),
+    match unit.suffix() {
+        None => name.to_owned(),
+        Some(symbol) => format!("{name} [{symbol}]"),
     }
 }
 

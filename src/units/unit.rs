@@ -22,7 +22,7 @@ impl Unit {
     pub fn parse(text: &str) -> Result<Unit> {
         let symbol = text.trim();
         let (size, dim) = match symbol {
-            "" | "-" => (1.0, Dim::NONE),
+            _ if Self::is_plain(symbol) => (1.0, Dim::NONE),
             _ => Reader { rest: symbol }.whole().map_err(|word| {
                 if word.is_empty() {
                     Error::new(format!("cannot read the unit `{}`", abridged(symbol)))
@@ -62,6 +62,16 @@ impl Unit {
         &self.symbol
     }
 
+    /// The symbol to put after a number; `None` for a plain number.
+    pub fn suffix(&self) -> Option<&str> {
+        Some(self.symbol()).filter(|symbol| !Self::is_plain(symbol))
+    }
+
+    /// Whether a symbol stands for a plain number.
+    pub fn is_plain(symbol: &str) -> bool {
+        matches!(symbol, "" | "-" | "1")
+    }
+
     pub fn dim(&self) -> Dim {
         self.dim
     }
@@ -93,10 +103,10 @@ impl Unit {
     /// An SI value in this unit, to so many significant digits.
     pub fn show_digits(&self, si: f64, digits: usize) -> String {
         let number = significant(self.from_si(si), digits);
-        match self.symbol() {
-            "" | "-" | "1" => number,
-            "°" => number + "°",
-            symbol => format!("{number} {symbol}"),
+        match self.suffix() {
+            None => number,
+            Some("°") => number + "°",
+            Some(symbol) => format!("{number} {symbol}"),
         }
     }
 }

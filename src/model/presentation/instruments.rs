@@ -105,9 +105,9 @@ impl Gauge {
         let step = 10f64.powf(-decimals);
         // Adding zero turns -0 into 0.
         let value = (self.unit.from_si(values.eval(&self.value)) / step).round() * step + 0.0;
-        match self.unit.symbol() {
-            "" | "-" => format!("{value:.*}", decimals as usize),
-            symbol => format!("{value:.*} {symbol}", decimals as usize),
+        match self.unit.suffix() {
+            None => format!("{value:.*}", decimals as usize),
+            Some(symbol) => format!("{value:.*} {symbol}", decimals as usize),
         }
     }
 }

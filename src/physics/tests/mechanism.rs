@@ -66,6 +66,33 @@ fn a_spatial_double_pendulum_keeps_its_energy() {
 }
 
 #[test]
+fn a_branched_tree_of_skew_slides_and_turns_keeps_its_energy() {
+    let drift = |step: &str| {
+        let block = |x: i32, y: i32| {
+            format!(r#"shape: Box(unit: "mm", x: (-10, {x}), y: (-{y}, 20), z: (-90, 10))"#)
+        };
+        let [a, b, c, d, e] =
+            [(60, 10), (30, 80), (150, 5), (20, 120), (70, 40)].map(|(x, y)| block(x, y));
+        let mut run = start(&format!(
+            r#"Settings(integrator: SecondOrder, time_step: "{step}"),
+            Part(name: "cart", joint: Slide(axis: X), {a}),
+            Part(name: "arm", parent: "cart", at: mm(0, 40, 0), joint: Turn(axis: (1, 2, 0), through: mm(0, 10, 50), start: "80 deg"), {b}),
+            Part(name: "ram", parent: "arm", at: mm(30, 0, -100), turn: [(X, "20 deg"), (Z, "50 deg")], joint: Slide(axis: (1, 0, 1)), {c}),
+            Part(name: "tip", parent: "ram", turn: (Y, "70 deg"), joint: Slide(axis: Y), {d}),
+            Part(name: "flap", parent: "ram", at: mm(100, 0, 0), joint: Turn(axis: Z, start: "40 deg"), {e})"#
+        ));
+        let before = run.physics.tree.energy(&run.machine.model);
+        run.run_until(0.4);
+        assert!(run.get("arm.speed").abs() > 0.1 && run.get("flap.speed").abs() > 0.1);
+        (run.physics.tree.energy(&run.machine.model) - before).abs()
+    };
+    // The energy is summed body by body, so a wrong lump would leave an error that no step cures.
+    let (coarse, fine) = (drift("0.4 ms"), drift("0.1 ms"));
+    assert!(coarse < 0.005, "{coarse} J");
+    assert!(fine < coarse / 10.0, "{fine} J against {coarse} J");
+}
+
+#[test]
 fn a_mass_sliding_out_along_a_turning_arm_keeps_its_angular_momentum() {
     let scene = r#"
         Settings(integrator: SecondOrder, time_step: "0.2 ms"),

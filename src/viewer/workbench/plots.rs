@@ -139,9 +139,9 @@ fn plot_of(model: &Model, names: &[String; 2]) -> Option<Plot> {
 }
 
 fn with_unit(name: &str, unit: &Unit) -> String {
-    match unit.symbol() {
-        "" | "-" => name.to_owned(),
-        symbol => format!("{name}, {symbol}"),
+    match unit.suffix() {
+        None => name.to_owned(),
+        Some(symbol) => format!("{name}, {symbol}"),
     }
 }
 

@@ -1,7 +1,24 @@
 //! The shipped machines, run through their maps.
 
 use super::*;
+#[cfg(feature = "viewer")]
+use crate::window::driver::Window;
 use crate::{stderr, stdout};
+
+#[test]
+#[cfg(feature = "viewer")]
+#[ignore = "needs a display"]
+fn a_controller_opens_the_clamp_in_the_window() {
+    let mut window = Window::open(&["view", "spindle-clamp", "--serve", "--port", "0"]);
+    window.wait_for_text("Clamp sensor: on");
+    let printed = window.printed();
+    let mut plc = Client::connect(announced_port(printed.lines().next().unwrap()));
+    let (release, unclamped) = (0, 1);
+    plc.set_coil(release, true);
+    eventually(|| plc.bit(DISCRETE_INPUTS, unclamped));
+    let screen = window.wait_for("an open clamp", |s| s.signals["piston.position"] > 7.5e-3);
+    assert!(screen.says("Clamp sensor: off"));
+}
 
 #[test]
 fn a_controller_turns_the_anvil() {

@@ -24,6 +24,11 @@ struct Server {
     port: u16,
 }
 
+fn announced_port(line: &str) -> u16 {
+    let (_, port) = line.trim().split_once(" on 127.0.0.1:").expect(line);
+    port.parse().unwrap()
+}
+
 impl Server {
     fn start(scene: &str, options: &[&str]) -> Self {
         let mut process = Command::new(env!("CARGO_BIN_EXE_mechtwin"))
@@ -37,19 +42,15 @@ impl Server {
             String::new(),
         );
         output.read_line(&mut line).unwrap();
-        let (_, port) = line.trim().split_once(" on 127.0.0.1:").expect(&line);
         Self {
-            port: port.parse().unwrap(),
+            port: announced_port(&line),
             process,
             output,
         }
     }
 
     fn connect(&self) -> Client {
-        let stream = TcpStream::connect(("127.0.0.1", self.port)).unwrap();
-        stream.set_read_timeout(Some(PATIENCE)).unwrap();
-        stream.set_nodelay(true).unwrap();
-        Client(stream)
+        Client::connect(self.port)
     }
 
     /// The exit status and the rest of the output.
@@ -90,6 +91,13 @@ fn request(function: u8, address: u16, word: u16) -> Vec<u8> {
 }
 
 impl Client {
+    fn connect(port: u16) -> Self {
+        let stream = TcpStream::connect(("127.0.0.1", port)).unwrap();
+        stream.set_read_timeout(Some(PATIENCE)).unwrap();
+        stream.set_nodelay(true).unwrap();
+        Self(stream)
+    }
+
     fn reply(&mut self) -> Vec<u8> {
         let mut header = [0; 7];
         self.0.read_exact(&mut header).unwrap();

@@ -4,6 +4,7 @@
 //! frames, not for time, so a slow computer only makes a test slow.
 
 use std::collections::HashMap;
+use std::fs::File;
 use std::path::Path;
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};
@@ -67,6 +68,7 @@ impl Window {
             .args(arguments)
             .current_dir(folder.path())
             .env("MECHTWIN_PROBE", folder.path().join("probe.json"))
+            .stdout(File::create(folder.path().join("stdout.txt")).unwrap())
             .spawn()
             .unwrap();
         let (pid, id) = (program.id().to_string(), String::new());
@@ -93,6 +95,10 @@ impl Window {
     /// The program's working folder.
     pub fn folder(&self) -> &Path {
         self.folder.path()
+    }
+
+    pub fn printed(&self) -> String {
+        std::fs::read_to_string(self.folder().join("stdout.txt")).unwrap()
     }
 
     pub fn wait_for(&mut self, what: &str, holds: impl Fn(&Screen) -> bool) -> Screen {

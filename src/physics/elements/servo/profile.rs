@@ -36,6 +36,18 @@ struct Piece {
     to: f64,
 }
 
+impl Piece {
+    const NONE: Self = Self::level(0.0, 0.0);
+
+    const fn level(duration: f64, acceleration: f64) -> Self {
+        Self {
+            duration,
+            from: acceleration,
+            to: acceleration,
+        }
+    }
+}
+
 impl Point {
     pub fn at_rest(position: f64) -> Self {
         Self {
@@ -61,16 +73,20 @@ impl Limits {
     /// The quickest way to gain `change` in speed, from `acceleration` to none.
     fn ramp(&self, change: f64, acceleration: f64) -> [Piece; 3] {
         let Self { jerk, .. } = *self;
+        if jerk.is_infinite() {
+            let level = self.acceleration.copysign(change);
+            return [
+                Piece::NONE,
+                Piece::level(change / level, level),
+                Piece::NONE,
+            ];
+        }
         // Taking the acceleration straight to zero gains this much; the rest decides the direction.
         let unavoidable = acceleration * acceleration.abs() / (2.0 * jerk);
         let sign = if change >= unavoidable { 1.0 } else { -1.0 };
         let (change, first) = (sign * change, sign * acceleration);
-        let peak = if jerk.is_finite() {
-            let unlimited = (jerk * change + first * first / 2.0).max(0.0).sqrt();
-            unlimited.min(self.acceleration)
-        } else {
-            self.acceleration
-        };
+        let unlimited = (jerk * change + first * first / 2.0).max(0.0).sqrt();
+        let peak = unlimited.min(self.acceleration);
         let (rise, fall) = ((peak - first).abs() / jerk, peak / jerk);
         let level = (change - rise * (first + peak) / 2.0 - fall * peak / 2.0) / peak;
         let level = if peak > 0.0 { level.max(0.0) } else { 0.0 };
@@ -138,16 +154,12 @@ impl Profile {
         Point::at_rest(point.position)
     }
 
+    #[inline(always)]
     fn pieces(&self) -> [Piece; 7] {
         let Self { start, limits, .. } = self;
         let [a, b, c] = limits.ramp(self.peak_speed - start.speed, start.acceleration);
         let [e, f, g] = limits.ramp(-self.peak_speed, 0.0);
-        let cruise = Piece {
-            duration: self.cruise,
-            from: 0.0,
-            to: 0.0,
-        };
-        [a, b, c, cruise, e, f, g]
+        [a, b, c, Piece::level(self.cruise, 0.0), e, f, g]
     }
 }
 

@@ -2,6 +2,8 @@ use std::cell::Cell;
 
 use super::*;
 use crate::geometry::{Profile, Vec2};
+use crate::physics::world::collider::Collider;
+use crate::physics::world::pair::overlap;
 
 /// The touches at each pose of body 1, and the least clearance at the end.
 fn follow(watch: &Watch, path: impl IntoIterator<Item = Pose>) -> (Vec<Vec<Touch>>, Clearance) {
@@ -194,6 +196,49 @@ fn sleeping_pairs_miss_nothing() {
         }
     }
     assert!(touched > 100);
+}
+
+#[test]
+fn bodies_of_many_parts_touch_when_any_two_parts_alone_would() {
+    let mut random = fastrand::Rng::with_seed(6);
+    let mut vector = || Vec3::new(random.f64(), random.f64(), random.f64()) * 2.0 - 1.0;
+    let solids = [cube(0.02), tube(0.0, 0.01, 0.0, 0.06)].map(|s| Arc::new(Shape::new(s).unwrap()));
+    let mut touched = 0;
+    for round in 0..12 {
+        let part = |index: usize| Obstacle {
+            body: index / 4,
+            body_from_part: Pose::new(vector() * 0.06, vector() * 2.0),
+            shape: solids[index % 2].clone(),
+            friction: 0.3,
+        };
+        let parts: Vec<_> = (0..8).map(part).collect();
+        let pair = |parts| WatchedPair {
+            parts,
+            counts_for_clearance: false,
+        };
+        let pairs: Vec<_> = (0..16).map(|n| pair([n / 4, 4 + n % 4])).collect();
+        let colliders: Vec<_> = parts.iter().cloned().map(Collider::new).collect();
+        let watch = Watch::new(parts, pairs.clone());
+        // In every other round one body stands still.
+        let paths = [f64::from(round % 2), 1.0]
+            .map(|share| (vector() * 0.3 * share, vector() * 3.0 * share));
+        let (mut state, mut touches) = (watch.start(), Vec::new());
+        for share in (0..150).map(|step| f64::from(step) / 100.0) {
+            let poses = paths.map(|(from, turn)| Pose::new(from * (1.0 - share), turn * share));
+            watch.update(&mut state, &poses, share, &|_| false, &mut touches);
+            for (index, pair) in pairs.iter().enumerate() {
+                let [a, b] = pair.parts.map(|part| &colliders[part]);
+                if overlap([a, b], a.envelope.pose_of(&b.envelope, &poses)) > 2.0 * SKIN {
+                    assert!(
+                        touches.iter().any(|touch| touch.pair == index),
+                        "round {round}"
+                    );
+                    touched += 1;
+                }
+            }
+        }
+    }
+    assert!(touched > 100, "{touched}");
 }
 
 #[test]

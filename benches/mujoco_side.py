@@ -18,13 +18,21 @@ SOLVERS = ("Newton", "CG", "PGS")
 MODELS: dict[str, tuple[Callable[[Options, int], Candidate], tuple[str, ...]]] = {
     "wedge": (
         lambda options, copies: wedge(options, copies, shapes=True),
-        ("", 'multiccd="disable"', 'multiccd="disable" island="disable"'),
+        (
+            "",
+            'multiccd="disable"',
+            'multiccd="disable" island="disable"',
+            'multiccd="disable" sleep="enable"',
+        ),
     ),
     "wedge-by-hand": (
         lambda options, copies: wedge(options, copies, shapes=False),
-        ("", 'island="disable"'),
+        ("", 'island="disable"', 'sleep="enable"'),
     ),
-    "manipulator": (manipulator, ("", 'island="disable"', 'midphase="disable"')),
+    "manipulator": (
+        manipulator,
+        ("", 'island="disable"', 'midphase="disable"', 'sleep="enable"'),
+    ),
 }
 
 

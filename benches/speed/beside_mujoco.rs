@@ -8,7 +8,9 @@ use serde::Deserialize;
 use crate::{load, run_time};
 
 /// Both engines choose from these, in ms. Longer steps would not show the motion.
-const STEPS: [f64; 10] = [10.0, 5.0, 2.0, 1.0, 0.5, 0.4, 0.25, 0.2, 0.125, 0.1];
+const STEPS: &[f64] = &[10.0, 5.0, 2.0, 1.0, 0.5, 0.4, 0.25, 0.2, 0.125, 0.1];
+/// To show what that cap hides.
+const LONG_STEPS: &[f64] = &[50.0, 40.0, 30.0, 25.0, 20.0, 18.0, 16.0, 15.0, 12.5, 10.0];
 
 /// An engine's best: the fastest within the tolerance, or else the most accurate.
 #[derive(Deserialize)]
@@ -19,6 +21,7 @@ struct Best {
 }
 
 struct Model {
+    title: &'static str,
     /// As `mujoco_side.py` knows it.
     name: &'static str,
     scene: &'static str,
@@ -27,32 +30,44 @@ struct Model {
     measuring: &'static [(&'static str, &'static str)],
     error: fn(&Summary) -> f64,
     tolerance: f64,
+    steps: &'static [f64],
 }
 
-const MODELS: [Model; 3] = [
+const MANIPULATOR: Model = Model {
+    title: "manipulator",
+    name: "manipulator",
+    scene: "manipulator",
+    set: &[],
+    measuring: &[("measure", "true")],
+    error: tracking_error,
+    tolerance: 0.002,
+    steps: STEPS,
+};
+
+const WEDGE: Model = Model {
+    title: "wedge",
+    name: "wedge",
+    scene: "wedge",
+    set: &[],
+    measuring: &[],
+    error: wedge_error,
+    tolerance: 0.01,
+    steps: STEPS,
+};
+
+const MODELS: [Model; 4] = [
+    WEDGE,
     Model {
-        name: "wedge",
-        scene: "wedge",
-        set: &[],
-        measuring: &[],
-        error: wedge_error,
-        tolerance: 0.01,
-    },
-    Model {
+        title: "wedge by hand",
         name: "wedge-by-hand",
-        scene: "wedge",
         set: &[("shapes", "false")],
-        measuring: &[],
-        error: wedge_error,
-        tolerance: 0.01,
+        ..WEDGE
     },
+    MANIPULATOR,
     Model {
-        name: "manipulator",
-        scene: "manipulator",
-        set: &[],
-        measuring: &[("measure", "true")],
-        error: tracking_error,
-        tolerance: 0.002,
+        title: "manipulator, long steps",
+        steps: LONG_STEPS,
+        ..MANIPULATOR
     },
 ];
 
@@ -96,8 +111,7 @@ fn mechtwin_best(model: &Model, copies: &str) -> Best {
             seconds,
         }
     };
-    let accurate = STEPS
-        .into_iter()
+    let accurate = (model.steps.iter().copied())
         .map(attempt)
         .find(|best| best.error <= model.tolerance);
     accurate.expect("no step is accurate enough")
@@ -112,7 +126,7 @@ fn mujoco_best(model: &Model, copies: &str) -> Best {
         &model.tolerance.to_string(),
     ]);
     let output = python
-        .args(STEPS.map(|step| step.to_string()))
+        .args(model.steps.iter().map(f64::to_string))
         .stderr(Stdio::inherit())
         .output();
     serde_json::from_slice(&output.unwrap().stdout).expect("MuJoCo did not run; use benches/run")
@@ -136,7 +150,7 @@ pub fn compare() {
             let ratio = theirs.seconds / ours.seconds;
             println!(
                 "| {} | {copies} | {} | {} | {ratio:.1}× |",
-                model.name,
+                model.title,
                 show(&ours),
                 show(&theirs)
             );

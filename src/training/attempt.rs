@@ -189,6 +189,11 @@ impl Attempt {
         self.since_handover(self.simulation().time())
     }
 
+    /// The time of the simulation at which the trainee's clock starts.
+    pub fn handover_time(&self) -> f64 {
+        self.handover.time
+    }
+
     /// A time of the simulation on the trainee's clock.
     pub fn since_handover(&self, time: f64) -> f64 {
         // To the microsecond, the shortest step, so that the subtraction leaves no stray digits.

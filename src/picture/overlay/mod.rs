@@ -30,6 +30,8 @@ pub struct Options {
     pub messages: bool,
     /// Show each place's worst reading so far instead of the present one.
     pub worst: bool,
+    /// The simulated time from which messages count theirs.
+    pub clock_start: f64,
 }
 
 impl Default for Options {
@@ -41,6 +43,7 @@ impl Default for Options {
             status: true,
             messages: true,
             worst: false,
+            clock_start: 0.0,
         }
     }
 }

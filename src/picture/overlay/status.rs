@@ -184,6 +184,14 @@ fn messages(simulation: &Simulation) -> Vec<&Event> {
     shown
 }
 
+fn message_text(event: &Event, clock_start: f64) -> String {
+    let kind = event.kind.name().to_uppercase();
+    match event.time - clock_start {
+        time if time < 0.0 => format!("{kind}: {}", event.message),
+        time => format!("{kind} at {time:.2} s: {}", event.message),
+    }
+}
+
 /// Banners along the top, right of the status card; in a narrow picture, below it.
 pub fn draw_messages(shot: &Shot, pen: &mut Pen, taken: &mut Vec<Rect>) {
     let mut room = shot.rect.shrink(GAP);
@@ -199,8 +207,7 @@ pub fn draw_messages(shot: &Shot, pen: &mut Pen, taken: &mut Vec<Rect>) {
             _ if event.fails => status_color(checks::Status::Fail),
             _ => status_color(checks::Status::Warn),
         };
-        let kind = event.kind.name().to_uppercase();
-        let text = format!("{kind} at {:.2} s: {}", event.time, event.message);
+        let text = message_text(event, shot.options.clock_start);
         let text = pen.layout(&text, NORMAL, PAPER, width - 20.0, 3);
         let size = vec2(width, text.size().y + 10.0);
         let banner = Align2::RIGHT_TOP.anchor_size(pos2(room.right(), room.top()), size);
@@ -211,5 +218,20 @@ pub fn draw_messages(shot: &Shot, pen: &mut Pen, taken: &mut Vec<Rect>) {
         pen.place(banner.min + vec2(10.0, 5.0), Align2::LEFT_TOP, text);
         room.min.y = banner.bottom() + 4.0;
         taken.push(banner);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_message_is_timed_on_the_clock_that_is_shown() {
+        let event = Event {
+            time: 9.5,
+            ..Event::new(EventKind::Collision, "watch", "a hit b".to_owned())
+        };
+        assert_eq!(message_text(&event, 2.0), "COLLISION at 7.50 s: a hit b");
+        assert_eq!(message_text(&event, 10.0), "COLLISION: a hit b");
     }
 }

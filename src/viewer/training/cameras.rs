@@ -82,8 +82,8 @@ impl Cameras {
         }
     }
 
-    /// Fills the rest of `ui` with the machine.
-    pub fn show(&mut self, ui: &mut Ui, stage: &mut Stage, now: &Simulation) {
+    /// Fills the rest of `ui` with the machine. The trainee's clock starts at `clock_start`.
+    pub fn show(&mut self, ui: &mut Ui, stage: &mut Stage, now: &Simulation, clock_start: f64) {
         if self.chosen.is_none() {
             stage.set_view(&now.machine, &self.views[0]);
         }
@@ -100,6 +100,7 @@ impl Cameras {
             messages: is_explained,
             status: false,
             worst: false,
+            clock_start,
         };
         stage.show(ui, now);
     }

@@ -187,7 +187,7 @@ impl Menu {
             self.preview = at_rest.ok().map(|at_rest| (self.chosen, at_rest, cameras));
         }
         if let Some((_, at_rest, cameras)) = &mut self.preview {
-            cameras.show(ui, stage, at_rest);
+            cameras.show(ui, stage, at_rest, 0.0);
         }
     }
 }

@@ -55,7 +55,9 @@ impl Replay {
             ui.ctx().request_repaint();
         }
         self.seek();
-        self.cameras.show(ui, stage, &self.now.simulation);
+        let clock_start = self.moment - self.moment_on_clock;
+        self.cameras
+            .show(ui, stage, &self.now.simulation, clock_start);
     }
 
     fn transport(&mut self, ui: &mut Ui) {

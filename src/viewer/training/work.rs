@@ -115,7 +115,8 @@ impl Bench {
             let scrolled = ScrollArea::vertical().auto_shrink(false);
             scrolled.show(ui, |ui| messages(ui, desk));
         });
-        self.cameras.show(ui, stage, desk.attempt.simulation());
+        let (now, clock_start) = (desk.attempt.simulation(), desk.attempt.handover_time());
+        self.cameras.show(ui, stage, now, clock_start);
 
         let attempt = &mut desk.attempt;
         if attempt.phase() == Phase::Asking {

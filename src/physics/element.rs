@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::contact::ContactPoint;
-use super::solver::{Grip, Row, RowId, System};
+use super::solver::{Curve, Grip, Row, RowId, System};
 use super::tree::{Mount, Spatial, Tree};
 use crate::error::Result;
 use crate::geometry::{Mesh, Pose, Vec3};
@@ -116,8 +116,7 @@ impl Law {
 
 /// How speeds at the end of a step become travel: `δ = carry + beta·v`.
 pub(super) struct Scheme<'a> {
-    /// `None` where it is zero.
-    pub carry: Option<&'a [f64]>,
+    pub carry: &'a [f64],
     pub beta: f64,
 }
 
@@ -218,15 +217,15 @@ impl Step<'_> {
 
     #[inline(always)]
     fn close_row(&mut self, start: usize, law: Law) -> RowId {
-        let carry = (self.scheme.carry).map_or(0.0, |carry| {
-            weighted_sum(&self.system.terms[start..], carry)
-        });
+        let carry = weighted_sum(&self.system.terms[start..], self.scheme.carry);
         self.system.rows.push(Row {
-            bias: law.force - law.stiffness * carry,
-            slope: law.stiffness * self.scheme.beta + law.damping,
-            curve: law.drag,
-            low: law.low,
-            high: law.high,
+            law: Curve {
+                bias: law.force - law.stiffness * carry,
+                slope: law.stiffness * self.scheme.beta + law.damping,
+                curve: law.drag,
+                low: law.low,
+                high: law.high,
+            },
             grip: law.grip,
             terms: (start, self.system.terms.len()),
             ..Row::default()
@@ -278,8 +277,8 @@ impl Solved<'_> {
     /// Whether the element's `nth` row is at one of its bounds: slipping, or saturated.
     pub fn is_limited(&self, nth: usize) -> bool {
         (self.rows.get(nth)).is_some_and(|row| {
-            let trial = row.bias - row.slope * row.speed;
-            trial <= row.low || trial >= row.high
+            let trial = row.law.trial(row.speed);
+            trial <= row.law.low || trial >= row.law.high
         })
     }
 }

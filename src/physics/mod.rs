@@ -133,7 +133,7 @@ impl Physics {
             tree: &state.tree,
             duration: model.settings.time_step,
             scheme: Scheme {
-                carry: (model.settings.integrator != Integrator::Euler).then_some(&work.carry),
+                carry: &work.carry,
                 beta,
             },
             system: &mut work.system,

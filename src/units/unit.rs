@@ -21,16 +21,17 @@ impl Unit {
     /// `-`, `1` and nothing at all mean a plain number.
     pub fn parse(text: &str) -> Result<Unit> {
         let symbol = text.trim();
-        let (size, dim) = match symbol {
-            _ if Self::is_plain(symbol) => (1.0, Dim::NONE),
-            _ => Reader { rest: symbol }.whole().map_err(|word| {
+        let (size, dim) = if Self::is_plain(symbol) {
+            (1.0, Dim::NONE)
+        } else {
+            Reader { rest: symbol }.whole().map_err(|word| {
                 if word.is_empty() {
                     Error::new(format!("cannot read the unit `{}`", abridged(symbol)))
                         .with_help("write units like mm, N/mm^2, kg*m^2 or L/min")
                 } else {
                     Error::unknown("unit", word, COMMON)
                 }
-            })?,
+            })?
         };
         Ok(Unit {
             symbol: symbol.into(),

@@ -16,23 +16,20 @@ mod island;
 mod partition;
 mod response;
 
+pub use response::Curve;
+
 use crate::model::CoordinateId;
 use island::Scratch;
 use partition::Partition;
 
 pub type RowId = usize;
 
-/// `f(s) = clamp(bias − slope·s − curve·s·|s|, low, high)`.
 #[derive(Clone, Copy, Default)]
 pub struct Row {
-    pub bias: f64,
-    pub slope: f64,
-    pub curve: f64,
-    pub low: f64,
-    pub high: f64,
+    pub law: Curve,
     pub grip: Option<Grip>,
     /// This row and the next are the two tangents of one contact: together they stay inside a
-    /// circle of radius `high`.
+    /// circle of radius `law.high`.
     pub paired: bool,
     /// Where the row's direction lies in [`System::terms`].
     pub terms: (usize, usize),
@@ -100,7 +97,7 @@ impl Solver {
         }
         for &id in &self.partition.still_rows {
             let row = &mut system.rows[id];
-            row.force = row.bias.max(row.low).min(row.high);
+            row.force = row.law.bias.max(row.law.low).min(row.law.high);
         }
         let rate = beta.recip();
         for island in self.partition.islands() {

@@ -1,13 +1,11 @@
 //! The force of a row at a given speed.
 
-use super::Row;
-
-/// The numbers of a [`Row`]'s law.
+/// `f(s) = clamp(bias − slope·s − curve·s·|s|, low, high)`.
 #[derive(Clone, Copy, Default)]
 pub struct Curve {
     pub bias: f64,
     pub slope: f64,
-    curve: f64,
+    pub curve: f64,
     pub low: f64,
     pub high: f64,
 }
@@ -21,16 +19,6 @@ pub struct Response {
 }
 
 impl Curve {
-    pub fn of(row: &Row) -> Self {
-        Self {
-            bias: row.bias,
-            slope: row.slope,
-            curve: row.curve,
-            low: row.low,
-            high: row.high,
-        }
-    }
-
     /// The force without its bounds and its drag.
     pub fn trial(&self, speed: f64) -> f64 {
         self.bias - self.slope * speed

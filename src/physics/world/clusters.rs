@@ -65,16 +65,16 @@ pub fn group(colliders: &[Collider], pairs: &[WatchedPair]) -> (Vec<Cluster>, Ve
         index
     };
     let cluster_of: Vec<usize> = colliders.iter().map(&mut join).collect();
+    let box_in = |(part, &cluster): (&Collider, &usize)| {
+        let bounds = clusters[cluster].envelope.box_of(&part.envelope);
+        (bounds.centre(), bounds.size() / 2.0)
+    };
+    let boxes: Vec<_> = colliders.iter().zip(&cluster_of).map(box_in).collect();
 
     let mut couples: IndexMap<[usize; 2], Couple> = IndexMap::new();
     for (index, pair) in pairs.iter().enumerate() {
         let mut ends = pair.parts.map(|part| cluster_of[part]);
-        let mut boxes = pair.parts.map(|part| {
-            let bounds = clusters[cluster_of[part]]
-                .envelope
-                .box_of(&colliders[part].envelope);
-            (bounds.centre(), bounds.size() / 2.0)
-        });
+        let mut boxes = pair.parts.map(|part| boxes[part]);
         let [a, b] = ends.map(|end| &clusters[end].envelope);
         if a.body == b.body {
             continue;

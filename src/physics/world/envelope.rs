@@ -80,10 +80,7 @@ impl Envelope {
     /// The farthest that its surface moves between two of its own poses. Spin does not move a round one's.
     #[inline(always)]
     pub fn travel(&self, from: &Pose, to: &Pose) -> f64 {
-        if self.is_round {
-            return self.ball.travel(from, &self.turned_towards(*to, from));
-        }
-        self.ball.travel(from, to)
+        self.ball.travel(from, &self.turned_towards(*to, from))
     }
 
     fn turned_towards(&self, mut pose: Pose, target: &Pose) -> Pose {

@@ -129,7 +129,7 @@ impl Island {
             coupling.inertia = system.coupling[coupling.source].2 * rate;
         }
         for row in &mut self.rows {
-            row.law = Curve::of(&system.rows[row.id]);
+            row.law = system.rows[row.id].law;
             (row.speed, row.change) = (0.0, 0.0);
             for term in &mut self.terms[row.terms.0..row.terms.1] {
                 let (id, weight) = system.terms[term.source];
@@ -184,7 +184,7 @@ impl Island {
                 row.law.high + share * (bound - row.law.high)
             };
             (row.law.low, row.law.high) = (-next, next);
-            (results[row.id].low, results[row.id].high) = (-next, next);
+            results[row.id].law = row.law;
         }
         settled
     }

@@ -79,8 +79,8 @@ fn machines() {
 }
 
 fn copies() {
-    println!("\n| Ten copies against one | Time | Memory |\n|---|--:|--:|");
-    for model in ["wedge", "manipulator"] {
+    println!("\n| Ten times the parts | Time | Memory |\n|---|--:|--:|");
+    for model in ["wedge", "manipulator", "train", "arm"] {
         let path = format!("benches/models/{model}.ron");
         let [one, ten] = ["1", "10"].map(|copies| {
             let set = [("copies", copies)];

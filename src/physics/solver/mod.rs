@@ -11,8 +11,8 @@
 //! it from any start, however stiff the rows are. Coordinates that share no row and no inertia
 //! are solved apart, which keeps the cost linear in the number of separate mechanisms.
 
-mod dense;
 mod island;
+mod matrix;
 mod partition;
 mod response;
 

@@ -58,6 +58,7 @@ impl Partition {
             self.connect(system);
             self.deal_coordinates(system);
             self.deal_rows(system);
+            self.islands().iter_mut().for_each(Island::shape_hessian);
         }
     }
 

@@ -1,8 +1,9 @@
 //! Newton's method on one connected group of coordinates. See [`super`] for the problem.
 
+mod hessian;
 mod line_search;
 
-use super::dense::solve_in_place;
+use super::matrix::Matrix;
 use super::response::{Curve, Response};
 use super::{Row, RowId, System};
 use crate::model::CoordinateId;
@@ -24,6 +25,7 @@ pub struct Island {
     rows: Vec<LocalRow>,
     terms: Vec<Term>,
     has_friction: bool,
+    hessian: Matrix,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -46,6 +48,8 @@ struct Coupling {
     /// The later one first.
     places: [usize; 2],
     inertia: f64,
+    /// In the Hessian.
+    entry: usize,
 }
 
 #[derive(Clone, Copy)]
@@ -59,6 +63,7 @@ struct Term {
 #[derive(Clone, Copy, Default)]
 struct LocalRow {
     id: RowId,
+    /// By rising place.
     terms: (usize, usize),
     paired: bool,
     law: Curve,
@@ -70,8 +75,7 @@ struct LocalRow {
 
 #[derive(Clone, Default)]
 pub struct Scratch {
-    /// The Hessian, and then the Newton step.
-    numbers: Vec<f64>,
+    step: Vec<f64>,
     kinks: Vec<f64>,
 }
 
@@ -98,6 +102,7 @@ impl Island {
             source,
             places: [a.max(b), a.min(b)],
             inertia: 0.0,
+            entry: 0,
         });
     }
 
@@ -109,6 +114,7 @@ impl Island {
             place,
             weight: 0.0,
         }));
+        self.terms[start..].sort_by_key(|term| term.place);
         self.has_friction |= row.grip.is_some();
         self.rows.push(LocalRow {
             id,
@@ -191,14 +197,14 @@ impl Island {
 
     fn newton(&mut self, scratch: &mut Scratch) {
         let size = self.coordinates.len();
-        if scratch.numbers.len() < size * (size + 1) {
-            scratch.numbers.resize(size * (size + 1), 0.0);
+        if scratch.step.len() < size {
+            scratch.step.resize(size, 0.0);
         }
-        let (hessian, step) = scratch.numbers[..size * (size + 1)].split_at_mut(size * size);
+        let step = &mut scratch.step[..size];
         self.advance(0.0);
         for _ in 0..MOST_NEWTON_STEPS {
-            self.linearise(hessian, step);
-            let promise = solve_in_place(hessian, step);
+            self.linearise(step);
+            let promise = self.hessian.solve(step);
             if promise < NEGLIGIBLE_POWER {
                 return;
             }
@@ -260,43 +266,6 @@ impl Island {
         }
     }
 
-    /// Fills the Hessian's lower triangle, and `step` with the unbalanced force.
-    fn linearise(&mut self, hessian: &mut [f64], step: &mut [f64]) {
-        let size = step.len();
-        hessian.fill(0.0);
-        let gain = |unknown: &Unknown| unknown.velocity - unknown.coasting;
-        for (i, (unknown, step)) in self.coordinates.iter().zip(&mut *step).enumerate() {
-            hessian[i * size + i] = unknown.inertia;
-            *step = unknown.force - unknown.inertia * gain(unknown);
-        }
-        for coupling in &self.coupling {
-            let [a, b] = coupling.places;
-            hessian[a * size + b] += coupling.inertia;
-            step[a] -= coupling.inertia * gain(&self.coordinates[b]);
-            step[b] -= coupling.inertia * gain(&self.coordinates[a]);
-        }
-        for (unknown, &smooth) in self.coordinates.iter_mut().zip(&*step) {
-            unknown.smooth = smooth;
-        }
-        let terms = |row: &LocalRow| &self.terms[row.terms.0..row.terms.1];
-        for (index, row) in self.rows.iter().enumerate() {
-            let (own, response) = (terms(row), &row.response);
-            if let [term] = own {
-                step[term.place] += term.weight * response.force;
-                hessian[term.place * (size + 1)] += response.slope * term.weight * term.weight;
-            } else {
-                for term in own {
-                    step[term.place] += term.weight * response.force;
-                }
-                add_outer(hessian, size, [own, own], response.slope);
-            }
-            if response.cross != 0.0 {
-                let partner = &self.rows[if row.paired { index + 1 } else { index - 1 }];
-                add_outer(hessian, size, [own, terms(partner)], response.cross);
-            }
-        }
-    }
-
     /// Whether every row behaves over the full step as its slope foretold.
     fn prediction_holds(&self) -> bool {
         let mut holds = true;
@@ -309,21 +278,5 @@ impl Island {
                 (actual.force - predicted).abs() <= FORCE_TOLERANCE * actual.force.abs() + rounding;
         });
         holds
-    }
-}
-
-/// Adds `scale·left·rightᵀ` to the lower triangle.
-#[inline]
-fn add_outer(hessian: &mut [f64], size: usize, [left, right]: [&[Term]; 2], scale: f64) {
-    if scale == 0.0 {
-        return;
-    }
-    for a in left {
-        let row = &mut hessian[a.place * size..][..=a.place];
-        for b in right {
-            if let Some(entry) = row.get_mut(b.place) {
-                *entry += scale * a.weight * b.weight;
-            }
-        }
     }
 }

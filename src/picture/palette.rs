@@ -40,6 +40,30 @@ const LOAD_SCALE: [Color; 6] = [
 /// Much darker than the scale's end, so that passing the limit shows as a jump.
 pub const PAST_LIMIT: Color = [0x72, 0x00, 0x4e];
 
+/// The colours here are those of the light theme, and the dark one is worked out from them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Theme {
+    #[default]
+    Light,
+    #[cfg_attr(not(any(test, feature = "viewer")), allow(dead_code))]
+    Dark,
+}
+
+impl Theme {
+    /// The dark theme turns lightness over and keeps the hue. It is for text, panels and curves,
+    /// not for a colour that means something by itself, as a part's or a load's does.
+    pub fn shade(self, color: Color) -> Color {
+        if self == Self::Light {
+            return color;
+        }
+        let [red, green, blue] = color.map(f64::from);
+        let luma = 0.3 * red + 0.59 * green + 0.11 * blue;
+        // White becomes a dark slate, and ink just short of white.
+        let shift = 262.0 - 0.9 * luma - luma;
+        [red + shift - 2.0, green + shift, blue + shift + 5.0].map(|channel| channel.round() as u8)
+    }
+}
+
 /// The colour of a load of this utilisation: load over limit.
 pub fn load_color(utilisation: f64) -> Color {
     if utilisation > 1.0 + 1e-9 {
@@ -80,4 +104,27 @@ pub const fn paint([red, green, blue]: Color) -> Color32 {
 /// The colour as CSS and SVG take it.
 pub fn hex([red, green, blue]: Color) -> String {
     format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The relative luminance of WCAG 2.
+    fn luminance(color: Color) -> f64 {
+        let linear =
+            color.map(|channel| f64::from(epaint::ecolor::linear_f32_from_gamma_u8(channel)));
+        0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2]
+    }
+
+    #[test]
+    fn text_has_the_contrast_that_wcag_asks_for_in_both_themes() {
+        let statuses = [Status::Ok, Status::Warn, Status::Fail].map(status_color);
+        for theme in [Theme::Light, Theme::Dark] {
+            for ink in [INK, FAINT_INK, ACCENT].into_iter().chain(statuses) {
+                let [a, b] = [ink, PAPER].map(|color| luminance(theme.shade(color)) + 0.05);
+                assert!(a.max(b) / a.min(b) >= 4.5, "{ink:?} in {theme:?}");
+            }
+        }
+    }
 }

@@ -9,25 +9,34 @@ use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
-use bevy::window::WindowResizeConstraints;
+use bevy::window::{WindowCloseRequested, WindowResizeConstraints};
 use bevy::winit::{UpdateMode, WinitSettings};
 use bevy_egui::{EguiGlobalSettings, EguiPlugin, PrimaryEguiContext, egui};
 
+use super::preferences::{self, SMALLEST, Store};
 use super::probe::ProbePlugin;
 use super::slow_clicks::SlowClicksPlugin;
 use super::stage::StagePlugin;
-use super::theme::{self, ThemePlugin};
+use super::theme::ThemePlugin;
 use crate::error::{Error, Result};
 
 /// With no input and no `request_repaint`, a frame is drawn this often.
 const IDLE_FRAME: Duration = Duration::from_millis(500);
+
+/// A screen that inserts this answers `WindowCloseRequested` itself.
+#[derive(Resource)]
+pub struct AsksBeforeClosing;
 
 /// Opens a window, lets `add_screen` fill it, and returns when it is closed.
 ///
 /// A screen draws in the `EguiPrimaryContextPass` schedule, starting from [`root_ui`], and calls
 /// `request_repaint` while anything moves.
 pub fn run(add_screen: impl FnOnce(&mut App)) -> Result<()> {
-    let mut app = without_panic(base_app)?;
+    run_with(Store::of_user(), add_screen)
+}
+
+pub fn run_with(store: Store, add_screen: impl FnOnce(&mut App)) -> Result<()> {
+    let mut app = without_panic(|| base_app(store))?;
     add_screen(&mut app);
     match app.run() {
         AppExit::Success => Ok(()),
@@ -43,7 +52,7 @@ pub fn root_ui(context: &egui::Context) -> egui::Ui {
 }
 
 /// Bevy reports a missing display, library or adapter only by panicking.
-fn without_panic(build: fn() -> App) -> Result<App> {
+fn without_panic(build: impl FnOnce() -> App) -> Result<App> {
     let usual_hook = panic::take_hook();
     panic::set_hook(Box::new(|_| {}));
     let built = panic::catch_unwind(AssertUnwindSafe(build));
@@ -62,13 +71,13 @@ fn without_panic(build: fn() -> App) -> Result<App> {
     })
 }
 
-fn base_app() -> App {
+fn base_app(store: Store) -> App {
     let window = Window {
         title: "mechtwin".into(),
-        resolution: (1280, 720).into(),
+        resolution: store.known.size().as_uvec2().into(),
         resize_constraints: WindowResizeConstraints {
-            min_width: 800.0,
-            min_height: 500.0,
+            min_width: SMALLEST.x,
+            min_height: SMALLEST.y,
             ..default()
         },
         ..default()
@@ -76,6 +85,7 @@ fn base_app() -> App {
     let plugins = DefaultPlugins
         .set(WindowPlugin {
             primary_window: Some(window),
+            close_when_requested: false,
             ..default()
         })
         .set(LogPlugin {
@@ -101,20 +111,28 @@ fn base_app() -> App {
             focused_mode: UpdateMode::reactive_low_power(IDLE_FRAME),
             unfocused_mode: UpdateMode::reactive_low_power(IDLE_FRAME),
         })
+        .insert_resource(store.known.clone())
+        .insert_resource(store)
         .add_plugins((ThemePlugin, StagePlugin, SlowClicksPlugin, ProbePlugin))
-        .add_systems(PreStartup, add_window_camera);
+        .add_systems(PreStartup, add_window_camera)
+        .add_systems(
+            Update,
+            close.run_if(not(resource_exists::<AsksBeforeClosing>)),
+        )
+        .add_systems(Last, preferences::remember);
     app
+}
+
+fn close(mut requests: MessageReader<WindowCloseRequested>, mut exit: MessageWriter<AppExit>) {
+    if requests.read().count() > 0 {
+        exit.write(AppExit::Success);
+    }
 }
 
 fn add_window_camera(mut commands: Commands, mut egui: ResMut<EguiGlobalSettings>) {
     egui.auto_create_primary_context = false;
-    let [red, green, blue] = theme::PANEL;
     commands.spawn((
         Camera2d,
-        Camera {
-            clear_color: Color::srgb_u8(red, green, blue).into(),
-            ..default()
-        },
         Msaa::Off,
         RenderLayers::none(),
         PrimaryEguiContext,

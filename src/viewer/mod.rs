@@ -8,6 +8,8 @@ mod frame_rate;
 mod index;
 mod live;
 mod pendant;
+#[allow(dead_code)]
+mod preferences;
 mod probe;
 mod reload;
 mod slow_clicks;
@@ -42,7 +44,12 @@ const DIGITS: [Key; 9] = [
 pub fn view(start: Start, prints_frame_rate: bool, on_ready: impl FnOnce()) -> Result<()> {
     let live = live::Live::new(start)?;
     on_ready();
-    app::run(|app| {
+    // A frame rate is that of the usual size and layout.
+    let store = match prints_frame_rate {
+        true => preferences::Store::default(),
+        false => preferences::Store::of_user(),
+    };
+    app::run_with(store, |app| {
         app.insert_resource(live).add_plugins((
             live::LivePlugin,
             reload::ReloadPlugin,

@@ -1,19 +1,55 @@
 //! Colours, type sizes and spacing, and the scale that keeps them in proportion on a large screen.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use bevy::prelude::*;
-use bevy_egui::egui::{self, Color32, FontId, RichText, Stroke, TextStyle, Ui};
+use bevy_egui::egui::{self, Color32, FontId, Key, RichText, Stroke, TextStyle, Ui};
 use bevy_egui::render::EGUI_SHADER_HANDLE;
 use bevy_egui::{EguiContext, PrimaryEguiContext};
 
+use super::preferences::Preferences;
 use crate::model;
-use crate::picture::palette::{ACCENT, FAINT_INK, INK, PAPER, RULE, mix, paint};
+use crate::picture::palette::{self, ACCENT, FAINT_INK, INK, PAPER, RULE, Theme, mix};
 
 /// The window is cleared to this, so panels need no fill of their own.
-pub const PANEL: model::Color = [0xf4, 0xf6, 0xf8];
+const PANEL: model::Color = [0xf4, 0xf6, 0xf8];
+/// Switches between light and dark, on every screen.
+pub const KEY: Key = Key::F8;
 pub const SMALL: f32 = 11.0;
 pub const BODY: f32 = 13.0;
 /// In logical pixels. A window larger than this both ways is scaled up.
 const UNSCALED_WINDOW: Vec2 = Vec2::new(1600.0, 900.0);
+
+/// A process has one window, and every painter of it asks.
+static IS_DARK: AtomicBool = AtomicBool::new(false);
+
+pub fn current() -> Theme {
+    match IS_DARK.load(Ordering::Relaxed) {
+        true => Theme::Dark,
+        false => Theme::Light,
+    }
+}
+
+/// A colour of the light theme, as the present one shows it.
+pub fn paint(color: model::Color) -> Color32 {
+    palette::paint(current().shade(color))
+}
+
+pub fn toggle(context: &egui::Context) {
+    IS_DARK.fetch_xor(true, Ordering::Relaxed);
+    context.request_repaint();
+}
+
+/// A button that changes to the other theme.
+pub fn switch(ui: &mut Ui) {
+    let name = match current() {
+        Theme::Light => "Dark theme",
+        Theme::Dark => "Light theme",
+    };
+    if (ui.add(egui::Button::new(name).shortcut_text(KEY.name()))).clicked() {
+        toggle(ui.ctx());
+    }
+}
 
 pub struct ThemePlugin;
 
@@ -25,18 +61,39 @@ impl Plugin for ThemePlugin {
             &EGUI_SHADER_HANDLE,
             Shader::from_wgsl(source, "interface.wgsl"),
         );
-        app.add_systems(Update, (set_style, scale_with_window));
+        let is_dark = app.world().resource::<Preferences>().is_dark;
+        IS_DARK.store(is_dark, Ordering::Relaxed);
+        app.add_systems(Update, (follow_theme, scale_with_window));
     }
 }
 
-fn set_style(mut contexts: Query<&mut EguiContext, Added<PrimaryEguiContext>>) {
-    for mut context in &mut contexts {
-        let context = context.get_mut();
-        context.set_theme(egui::Theme::Light);
-        context.global_style_mut(style);
-        // A slow frame between press and release must not turn a click into nothing.
-        context.options_mut(|options| options.input_options.max_click_duration = f64::INFINITY);
+fn follow_theme(
+    window: Single<(&mut EguiContext, &mut Camera), With<PrimaryEguiContext>>,
+    keys: Res<ButtonInput<KeyCode>>,
+    mut preferences: ResMut<Preferences>,
+    mut applied: Local<Option<Theme>>,
+) {
+    let (mut context, mut camera) = window.into_inner();
+    if keys.just_pressed(KeyCode::F8) {
+        toggle(context.get_mut());
     }
+    if applied.replace(current()) != Some(current()) {
+        preferences.is_dark = current() == Theme::Dark;
+        let [red, green, blue] = current().shade(PANEL);
+        camera.clear_color = Color::srgb_u8(red, green, blue).into();
+        dress(context.get_mut());
+    }
+}
+
+/// Gives a context the present theme's style.
+pub fn dress(context: &egui::Context) {
+    context.set_theme(match current() {
+        Theme::Light => egui::Theme::Light,
+        Theme::Dark => egui::Theme::Dark,
+    });
+    context.global_style_mut(style);
+    // A slow frame between press and release must not turn a click into nothing.
+    context.options_mut(|options| options.input_options.max_click_duration = f64::INFINITY);
 }
 
 fn style(style: &mut egui::Style) {
@@ -60,6 +117,7 @@ fn style(style: &mut egui::Style) {
     let (rule, ink) = (Stroke::new(1.0, paint(RULE)), Stroke::new(1.0, paint(INK)));
     visuals.panel_fill = Color32::TRANSPARENT;
     visuals.window_fill = paint(PAPER);
+    visuals.extreme_bg_color = paint(PAPER);
     visuals.window_stroke = rule;
     visuals.weak_text_color = Some(paint(FAINT_INK));
     visuals.selection.bg_fill = paint(mix(PAPER, ACCENT, 0.22));

@@ -149,6 +149,11 @@ impl Stage {
         self.camera?.project(point, rect)
     }
 
+    /// That of the picture last shown.
+    pub fn camera(&self) -> Option<picture::Camera> {
+        self.camera
+    }
+
     /// Every named signal at the moment last shown.
     pub fn signals(&self) -> impl Iterator<Item = (&str, f64)> {
         self.seen.iter().flat_map(|seen| {

@@ -6,9 +6,9 @@ use bevy_egui::egui::{
 
 use super::{Desk, search_box};
 use crate::checks::{Bound, Check, Reading, Status};
-use crate::picture::palette::{ACCENT, INK, PAPER, RULE, load_color, mix, paint, status_color};
+use crate::picture::palette::{ACCENT, INK, PAPER, RULE, load_color, mix, status_color};
 use crate::sim::Simulation;
-use crate::viewer::theme::{self, one_line};
+use crate::viewer::theme::{self, one_line, paint};
 
 const ROW: f32 = 33.0;
 

@@ -5,7 +5,8 @@ use bevy_egui::egui::{Label, RichText, Sense, Ui};
 use super::{Desk, scrolled, verdict};
 use crate::checks::Status;
 use crate::model::{Color, Event, EventKind};
-use crate::picture::palette::{ACCENT, paint, status_color};
+use crate::picture::palette::{ACCENT, status_color};
+use crate::viewer::theme::paint;
 
 /// Of a longer list, only the latest are shown.
 const MOST_SHOWN: usize = 200;

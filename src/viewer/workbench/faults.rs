@@ -8,8 +8,9 @@ use bevy_egui::egui::{
 use super::Desk;
 use crate::checks::Status;
 use crate::control::Fault;
-use crate::picture::palette::{paint, status_color};
+use crate::picture::palette::status_color;
 use crate::sim::{FaultRequest, Input, Plan};
+use crate::viewer::theme::paint;
 
 pub fn menu(ui: &mut Ui, desk: &mut Desk) {
     let (now, plan) = (desk.now.clone(), desk.live.plan().clone());

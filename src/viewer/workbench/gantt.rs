@@ -7,9 +7,9 @@ use bevy_egui::egui::{
 use super::Desk;
 use super::timeline::{LANE_NAMES, Scale, paint_bar};
 use crate::checks::Status;
-use crate::picture::palette::{INK, PAPER, RULE, mix, paint, series_color, status_color};
+use crate::picture::palette::{INK, PAPER, RULE, mix, series_color, status_color};
 use crate::sim::{Timing, TimingBar};
-use crate::viewer::theme;
+use crate::viewer::theme::{self, paint};
 
 const ROW: f32 = 18.0;
 

@@ -8,11 +8,11 @@ use super::{Desk, checks};
 use crate::checks::{Check, Reading, Status};
 use crate::geometry::Vec3;
 use crate::model::PartId;
-use crate::picture::palette::{ACCENT, paint, status_color};
+use crate::picture::palette::{ACCENT, status_color};
 use crate::sim::Simulation;
 use crate::units::{Dim, Unit, significant};
 use crate::viewer::stage::part_bounds;
-use crate::viewer::theme;
+use crate::viewer::theme::{self, paint};
 
 /// Newtons. Smaller contact forces are not listed.
 const LEAST_FORCE: f64 = 0.01;

@@ -3,10 +3,10 @@
 use bevy_egui::egui::{Align2, FontId, Rect, Sense, Stroke, Ui, WidgetInfo, WidgetType, vec2};
 
 use super::Desk;
-use crate::picture::palette::{ACCENT, INK, PAPER, paint};
+use crate::picture::palette::{ACCENT, INK, PAPER};
 use crate::picture::{Look, Piece, pieces};
 use crate::viewer::stage::Hit;
-use crate::viewer::theme;
+use crate::viewer::theme::{self, paint};
 
 #[derive(Default)]
 pub struct Ruler {

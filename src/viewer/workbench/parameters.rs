@@ -3,9 +3,10 @@
 use bevy_egui::egui::{Button, ComboBox, Key, RichText, Sides, Slider, SliderClamping, Ui};
 
 use super::{Desk, replaceable_text, scrolled, search_box};
-use crate::picture::palette::{ACCENT, paint};
+use crate::picture::palette::ACCENT;
 use crate::scene::Parameter;
 use crate::units::significant;
+use crate::viewer::theme::paint;
 
 const FIELD_WIDTH: f32 = 92.0;
 

@@ -11,9 +11,9 @@ use super::{Desk, scrolled, search_box, series};
 use crate::model::Model;
 use crate::model::presentation::{Curve, Plot};
 use crate::picture::axis::round_step;
-use crate::picture::palette::{INK, PAPER, RULE, mix, paint, series_color};
+use crate::picture::palette::{INK, PAPER, RULE, mix, series_color};
 use crate::units::{Unit, significant};
-use crate::viewer::theme;
+use crate::viewer::theme::{self, paint};
 
 /// Seconds of a run by hand that are plotted.
 const WINDOW: f64 = 20.0;

@@ -7,10 +7,10 @@ use bevy_egui::egui::{
 
 use super::{Desk, events, gantt, verdict};
 use crate::picture::axis::PlotAxis;
-use crate::picture::palette::{FAINT_INK, INK, PAPER, RULE, mix, paint, series_color};
+use crate::picture::palette::{FAINT_INK, INK, PAPER, RULE, mix, series_color};
 use crate::sim::session::Command;
 use crate::sim::{Timing, TimingBar};
-use crate::viewer::theme;
+use crate::viewer::theme::{self, paint};
 
 const SPEEDS: [f64; 11] = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 100.0];
 /// Points left of the track, for the names of the Gantt chart's lanes.

@@ -26,6 +26,7 @@ pub fn show(ui: &mut Ui, bench: &mut Workbench, desk: &mut Desk) {
     };
     let right = |ui: &mut Ui| {
         ui.toggle_value(&mut bench.shows_help, "Help");
+        theme::switch(ui);
         ui.menu_button("Save", |ui| {
             if ui
                 .add_enabled(has_files, Button::new("Parameters as a scene…"))

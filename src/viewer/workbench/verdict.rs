@@ -4,8 +4,9 @@ use bevy_egui::egui::{Label, RichText, Sense, Ui};
 
 use super::Desk;
 use crate::checks::Status;
-use crate::picture::palette::{paint, status_color};
+use crate::picture::palette::status_color;
 use crate::sim::{Summary, named};
+use crate::viewer::theme::paint;
 
 fn colored(text: impl Into<String>, status: Status) -> RichText {
     RichText::new(text).color(paint(status_color(status)))

@@ -12,30 +12,80 @@ use std::time::{Duration, Instant};
 use serde::Deserialize;
 use tempfile::TempDir;
 
-/// Only a window that is stuck takes this long to do anything.
-const PATIENCE: Duration = Duration::from_secs(240);
+use super::x11;
+
+/// Only a window that is stuck takes this long to do anything. `MECHTWIN_PATIENCE` gives other seconds.
+fn patience() -> Duration {
+    let given = std::env::var("MECHTWIN_PATIENCE").ok();
+    Duration::from_secs(given.map_or(240, |seconds| seconds.parse().unwrap()))
+}
 
 /// What the window showed in its latest frame.
 #[derive(Deserialize)]
 pub struct Screen {
     frame: u64,
     widgets: Vec<Widget>,
+    texts: Vec<Text>,
     /// In SI units.
     pub signals: HashMap<String, f64>,
+    pub camera: Option<Camera>,
+}
+
+/// In metres.
+#[derive(Clone, Copy, Debug, Deserialize)]
+pub struct Camera {
+    pub eye: [f64; 3],
+    pub target: [f64; 3],
+}
+
+/// As it is painted, in a widget or over the machine.
+#[derive(Deserialize)]
+struct Text {
+    text: String,
+    rect: [f64; 4],
+    is_cut: bool,
+    is_covered: bool,
 }
 
 #[derive(Deserialize)]
 struct Widget {
     text: String,
     role: String,
+    is_on: Option<bool>,
     /// Left, top, right and bottom, in pixels.
     rect: [f64; 4],
 }
 
 impl Screen {
-    /// Whether any widget's text holds this.
+    /// Whether any text holds this.
     pub fn says(&self, text: &str) -> bool {
-        self.widgets.iter().any(|widget| widget.text.contains(text))
+        self.widgets.iter().any(|widget| widget.text.contains(text)) || self.count(text) > 0
+    }
+
+    /// How many of the painted texts hold this.
+    pub fn count(&self, text: &str) -> usize {
+        self.texts.iter().filter(|t| t.text.contains(text)).count()
+    }
+
+    /// Whether the tick box or the switch of this name is on.
+    pub fn is_on(&self, name: &str) -> bool {
+        (self.widgets.iter()).any(|widget| widget.text == name && widget.is_on == Some(true))
+    }
+
+    /// The texts that are cut short, or that run into another.
+    pub fn cut_off(&self) -> Vec<String> {
+        let open = Vec::from_iter(self.texts.iter().filter(|text| !text.is_covered));
+        let cut = open.iter().filter(|text| text.is_cut);
+        let mut found = Vec::from_iter(cut.map(|text| text.text.clone()));
+        for (index, a) in open.iter().enumerate() {
+            let shared =
+                |b: &Text, i: usize| a.rect[i + 2].min(b.rect[i + 2]) - a.rect[i].max(b.rect[i]);
+            let met = open[..index]
+                .iter()
+                .filter(|b| shared(b, 0) > 2.0 && shared(b, 1) > 2.0);
+            found.extend(met.map(|b| format!("{} over {}", a.text, b.text)));
+        }
+        found
     }
 
     /// Of the widgets whose text starts so, the nearest match that is not a mere label.
@@ -43,7 +93,8 @@ impl Screen {
         let matches = self.widgets.iter().filter(|w| w.text.starts_with(text));
         let is_plain = |widget: &Widget| ["Label", "TextRun"].contains(&widget.role.as_str());
         let best = matches.min_by_key(|widget| (is_plain(widget), widget.text.len()));
-        best.map(|widget| widget.rect)
+        let painted = || self.texts.iter().find(|own| own.text.starts_with(text));
+        (best.map(|widget| widget.rect)).or_else(|| Some(painted()?.rect))
     }
 }
 
@@ -64,9 +115,21 @@ impl Window {
     /// Starts `mechtwin` with these arguments, in a folder of its own, on the present `DISPLAY`.
     pub fn open(arguments: &[&str]) -> Self {
         let folder = tempfile::tempdir().unwrap();
+        let home = folder.path().to_owned();
+        Self::start(arguments, folder, &home)
+    }
+
+    /// As [`Self::open`], but it keeps its preferences and records in `home`, which can outlast it.
+    pub fn open_at_home(arguments: &[&str], home: &Path) -> Self {
+        Self::start(arguments, tempfile::tempdir().unwrap(), home)
+    }
+
+    fn start(arguments: &[&str], folder: TempDir, home: &Path) -> Self {
         let program = Command::new(env!("CARGO_BIN_EXE_mechtwin"))
             .args(arguments)
             .current_dir(folder.path())
+            .env("XDG_CONFIG_HOME", home)
+            .env("XDG_DATA_HOME", home)
             .env("MECHTWIN_PROBE", folder.path().join("probe.json"))
             .stdout(File::create(folder.path().join("stdout.txt")).unwrap())
             .spawn()
@@ -103,7 +166,7 @@ impl Window {
 
     pub fn wait_for(&mut self, what: &str, holds: impl Fn(&Screen) -> bool) -> Screen {
         let (start, mut texts) = (Instant::now(), Vec::new());
-        while start.elapsed() < PATIENCE {
+        while start.elapsed() < patience() {
             let ended = self.program.try_wait().unwrap();
             assert!(ended.is_none(), "it ended with {ended:?} before {what}");
             if let Ok(json) = std::fs::read(self.folder().join("probe.json")) {
@@ -111,7 +174,7 @@ impl Window {
                 if holds(&screen) {
                     return screen;
                 }
-                texts = screen.widgets.into_iter().map(|w| w.text).collect();
+                texts = screen.texts.into_iter().map(|own| own.text).collect();
             }
             std::thread::sleep(Duration::from_millis(50));
         }
@@ -154,6 +217,43 @@ impl Window {
     /// A key as X names it, such as `space` or `Return`.
     pub fn key(&mut self, key: &str) {
         self.xdotool(&["key", key]);
+    }
+
+    pub fn resize(&mut self, width: u32, height: u32) {
+        let [width, height] = [width, height].map(|side| side.to_string());
+        self.xdotool(&["windowsize", &self.id.clone(), &width, &height]);
+    }
+
+    /// As a file manager does.
+    pub fn drop_file(&mut self, path: &Path) {
+        x11::drop_file(self.id.parse().unwrap(), path);
+        self.wait_frames(3);
+    }
+
+    /// As the window's close button does.
+    pub fn ask_to_close(&mut self) {
+        x11::ask_to_close(self.id.parse().unwrap());
+    }
+
+    /// Waits until the program has ended by itself, without an error.
+    pub fn wait_for_end(&mut self) {
+        let start = Instant::now();
+        while self.program.try_wait().unwrap().is_none() {
+            assert!(start.elapsed() < patience(), "it does not end");
+            std::thread::sleep(Duration::from_millis(50));
+        }
+        assert!(self.program.wait().unwrap().success());
+    }
+
+    /// Saves the window as a PNG, if `MECHTWIN_PICTURES` names a folder for that.
+    pub fn picture(&mut self, name: &str) {
+        if let Ok(folder) = std::env::var("MECHTWIN_PICTURES") {
+            self.wait_frames(4);
+            tool(
+                "import",
+                &["-window", &self.id, &format!("{folder}/{name}.png")],
+            );
+        }
     }
 
     /// The red, green and blue of each pixel of a widget, once the picture has settled.

@@ -1,7 +1,9 @@
 //! The viewer. Tests that need a display are ignored; `.ci/run` runs them under Xvfb.
 
+#[allow(dead_code)]
 pub mod driver;
 mod training;
+mod x11;
 
 use std::process::Command;
 

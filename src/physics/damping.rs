@@ -11,6 +11,9 @@ const NATURAL_RATIO: f64 = 0.2553;
 /// Seconds: damping over stiffness of faces that stay together. It is what that ratio gives 10 kg
 /// on 10⁹ N/m, and it damps a heavy part that bears through a light one.
 pub const RELAXATION_TIME: f64 = 5e-5;
+/// Seconds over which a damper comes on as its faces meet. With a true jump, faces that meet together
+/// would strike one by one, in the order that rounding gives them.
+pub const ONSET: f64 = 1e-8;
 /// The relaxation time is at most this share of the time in contact, so that it alters no blow.
 const SEATING_RATE: f64 = 0.1;
 /// A lively blow is over within this angle of its ringing.

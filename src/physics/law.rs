@@ -23,7 +23,7 @@ pub struct Law {
     /// Seconds for which it has borne load as the step begins, if the element keeps count itself.
     pub(super) closed_for: Option<f64>,
     /// See [`Self::winding`].
-    pub(super) winding: Option<f64>,
+    pub(super) winding: f64,
     /// See [`Self::pinned`].
     pub(super) pin_gap: Option<f64>,
 }
@@ -61,7 +61,7 @@ impl Law {
             gauge: Some(0),
             is_incremental: false,
             closed_for: None,
-            winding: None,
+            winding: 0.0,
             pin_gap: None,
         }
     }
@@ -132,10 +132,10 @@ impl Law {
         self.within(-limit, limit).with_role(Role::Friction)
     }
 
-    /// How fast friction's spring was wound up in the last substep. With it the spring follows
-    /// BDF2, as it must where it shares a load with stiff faces.
+    /// How fast friction's spring was wound up in the last substep. BDF2 needs it, and a row that
+    /// has a gauge keeps it there.
     pub fn winding(mut self, rate: f64) -> Self {
-        self.winding = Some(rate);
+        self.winding = rate;
         self
     }
 

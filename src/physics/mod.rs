@@ -80,6 +80,7 @@ struct Workspace {
     statements: Vec<Statement>,
     pins: Vec<(RowId, f64)>,
     next_switch: f64,
+    passes_edge: bool,
     solver: Solver,
     /// The forces of gravity and of the speeds, before any element has added to them.
     inertial_forces: Vec<f64>,
@@ -187,7 +188,7 @@ impl Physics {
         work.statements.clear();
         work.pins.clear();
         work.located.clear();
-        work.next_switch = f64::INFINITY;
+        (work.next_switch, work.passes_edge) = (f64::INFINITY, false);
         let mut step = Step {
             model,
             values,
@@ -203,6 +204,7 @@ impl Physics {
             located: &mut work.located,
             inertial_forces: &work.inertial_forces,
             next_switch: &mut work.next_switch,
+            passes_edge: &mut work.passes_edge,
             tied_joints: None,
             first_gauge: 0,
         };

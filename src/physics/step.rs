@@ -1,6 +1,6 @@
 //! What an element sees of a step while it states its forces, and how they become the solver's rows.
 
-use super::damping::{Damping, RELAXATION_TIME, true_mobility};
+use super::damping::{Damping, ONSET, RELAXATION_TIME, true_mobility};
 use super::law::{Law, Role};
 use super::solver::{Curve, Row, RowId, System};
 use super::tree::{BodyLoad, Spatial, Tree};
@@ -46,6 +46,17 @@ impl Statement {
     }
 }
 
+/// What is kept of a friction row from one substep to the next.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Friction {
+    /// The force in its spring; `None` if there was no such row.
+    pub wound_up: Option<f64>,
+    /// How fast that grew.
+    pub winding: f64,
+    /// The force in its damper.
+    pub viscous: f64,
+}
+
 /// What a step under error control knows beyond a fixed one.
 #[derive(Clone, Copy)]
 pub(super) struct Past<'a> {
@@ -53,8 +64,8 @@ pub(super) struct Past<'a> {
     pub values: &'a Values,
     /// One over each joint's inertia, in the last step; zero for a flow.
     pub mobility: &'a [f64],
-    /// By gauge, the damper's part of friction in the last step.
-    pub viscous: &'a [f64],
+    /// By gauge, its friction in the last step.
+    pub frictions: &'a [Friction],
     /// By gauge, the seconds for which it has borne load.
     pub closed_for: &'a [f64],
     /// For each pinned row, its gap at the step's end if its speed there were zero. Empty when
@@ -85,6 +96,8 @@ pub struct Step<'a> {
     pub(super) located: &'a mut Vec<(RowId, BodyLoad)>,
     /// See [`Self::expect_switch`].
     pub(super) next_switch: &'a mut f64,
+    /// See [`Self::pass_edge`].
+    pub(super) passes_edge: &'a mut bool,
     /// Once all rows are in: a bit for each joint that they may tie to a load. The servos share it.
     pub(super) tied_joints: Option<u64>,
     /// Of the element at work.
@@ -251,6 +264,11 @@ impl Step<'_> {
         *self.next_switch = self.next_switch.min(after);
     }
 
+    /// Tells that a timer starts somewhere in this substep, which is then halved to find where.
+    pub fn pass_edge(&mut self) {
+        *self.passes_edge = true;
+    }
+
     /// For each coordinate, whether any force but gravity has been stated on it.
     pub(super) fn mark_acted_on(&self, marks: &mut Vec<bool>) {
         marks.clear();
@@ -289,6 +307,12 @@ impl Step<'_> {
         start
     }
 
+    /// By how much force a row is slack, at the start of the step and in the pose that is seen.
+    #[inline(always)]
+    fn gaps(&self, terms: &Terms, law: &Law) -> [f64; 2] {
+        (law.at_ends(self.ahead(terms))).map(|force| (law.low - force).max(force - law.high))
+    }
+
     #[inline(always)]
     fn while_bearing(&self, start: usize, law: Law, damping: Damping) -> Law {
         let terms = &self.system.terms[start..];
@@ -296,9 +320,7 @@ impl Step<'_> {
             Some(time) if time > 0.0 => 1.0,
             _ if self.past.is_none() => f64::from(u8::from(law.bears(law.force))),
             _ => {
-                let gaps = law
-                    .at_ends(self.ahead(terms))
-                    .map(|force| (law.low - force).max(force - law.high));
+                let gaps = self.gaps(terms, &law);
                 // Along a row that turns, the gap at the start is only a guess.
                 if law.closed_for.is_some() && gaps[1] >= 0.0 {
                     0.0
@@ -306,6 +328,10 @@ impl Step<'_> {
                     share_closed(gaps)
                 }
             }
+        };
+        let share = match self.past.is_some() && self.duration < ONSET {
+            true => share_at_onset(self.gaps(terms, &law), self.duration).min(share),
+            false => share,
         };
         if share == 0.0 {
             return law;
@@ -334,10 +360,10 @@ impl Step<'_> {
         if let Some(past) = self.past.filter(|_| law.role == Role::Friction) {
             // Sticking holds the speed at zero, not the travel, which a turning row knows only
             // roughly. Its spring is critically damped, or it would ring at every stop.
-            let beta = (law.winding).map_or(self.duration, |_| self.scheme.second_order_beta);
+            let last = gauge.map_or_else(Friction::default, |id| past.frictions[id as usize]);
+            let (beta, winding) = (self.scheme.second_order_beta, law.winding + last.winding);
             let spring = law.stiffness * beta;
-            at_start = law.force + law.winding.unwrap_or(0.0) * (self.duration - beta)
-                - gauge.map_or(0.0, |gauge| past.viscous[gauge as usize]);
+            at_start = law.force + winding * (self.duration - beta) - last.viscous;
             let critical = 2.0 * impedance(law.stiffness, mobility(terms, past.mobility));
             slope = spring + critical.max(RELAXATION_TIME * law.stiffness);
             (bias, sticking_share) = (at_start, if slope > 0.0 { spring / slope } else { 1.0 });
@@ -395,6 +421,14 @@ pub fn share_closed([start, end]: [f64; 2]) -> f64 {
         end / (end - start)
     } else {
         0.0
+    }
+}
+
+/// The share of a damper that acts, by the time since its gap closed.
+fn share_at_onset([start, end]: [f64; 2], duration: f64) -> f64 {
+    match end < start {
+        true => (end / (end - start) * duration / ONSET).max(0.0),
+        false => 1.0,
     }
 }
 

@@ -120,7 +120,9 @@ impl Simulation {
         // A crash is a blow, on which the substeps have landed already.
         let is_switch =
             |event: &Event| matches!(event.kind, EventKind::Overload | EventKind::Dropped);
-        if gate.is_none() && !self.raised[first_event..].iter().any(is_switch) {
+        let has_switched =
+            self.physics.passes_edge() || self.raised[first_event..].iter().any(is_switch);
+        if gate.is_none() && !has_switched {
             return false;
         }
         let narrowed = Bracket::narrowed(own.edge, gate, duration, accuracy);

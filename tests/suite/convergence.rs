@@ -1,7 +1,8 @@
 //! Holds runs of the shipped scenes to runs ten times finer, and to runs at a quarter of the tick.
 //!
 //! `tests/reference/convergence.csv` names the exceptions, and `docs/validation.md` shows them.
-//! `cargo test every_sequence_and_fault -- --ignored` tries all runs; `ONLY_SCENE=NAME` narrows it.
+//! `cargo test every_sequence_and_fault -- --ignored` tries all runs; `ONLY_SCENE=NAME` narrows it,
+//! and so does `ONLY_SCENE="NAME RUN"`.
 
 use std::collections::HashMap;
 
@@ -24,12 +25,6 @@ const NUDGE: f64 = 2e-3;
 /// A few runs give a poor standard error, so a mean that seems to differ is taken again from more.
 const ENSEMBLES: [i32; 2] = [5, 20];
 const STANDARD_ERRORS: f64 = 3.0;
-/// A fault, the signals that miss in it, and by how much. The test fails if they move.
-const KNOWN_MISS: (&str, &str, f64) = (
-    "clamped-outside-grooves",
-    "crosshead.reaction_moment*",
-    0.031,
-);
 
 /// Chaotic values, which no two runs repeat.
 #[derive(Deserialize)]
@@ -39,6 +34,9 @@ pub struct Exception {
     pub names: String,
     /// The parameter that differs from run to run of an ensemble.
     pub nudged: String,
+    /// `NAME=VALUE` for all runs of the ensemble, or nothing. It breaks a symmetry that else only
+    /// rounding would break, sooner or later as the accuracy has it.
+    pub set: String,
     pub cause: String,
 }
 
@@ -147,23 +145,21 @@ impl Case {
                 complaints.push(format!("only the finer run has {name}"));
                 continue;
             };
-            let exception =
-                (exceptions.iter()).find(|exception| exception.covers(&self.scene, name));
-            let (fault, names, miss) = KNOWN_MISS;
-            let is_known_miss = self.fault.as_deref() == Some(fault)
-                && is_like(names, name)
-                && ((value - right).abs() / size - miss).abs() < 0.005;
-            match exception {
-                _ if is_known_miss => {}
+            match (exceptions.iter()).position(|exception| exception.covers(&self.scene, name)) {
                 _ if value == right || (value - right).abs() <= MOST_CHANGE * size => {}
-                Some(exception) => chaotic.push((name.as_str(), size, &exception.nudged)),
+                Some(exception) => chaotic.push((name.as_str(), exception)),
                 None => complaints.push(format!("{name} is {value:.4e}, and finer {right:.4e}")),
             }
         }
-        let mut ensembles = [vec![coarse.clone()], vec![fine.clone()]];
+        let exception = (chaotic.iter().map(|found| found.1).min()).map(|at| &exceptions[at]);
+        let own_setting = exception.and_then(|exception| exception.set.split_once('='));
+        let mut ensembles = match own_setting {
+            Some(_) => Default::default(),
+            None => [vec![coarse.clone()], vec![fine.clone()]],
+        };
         let mut differing = Vec::new();
         for count in ENSEMBLES {
-            let Some(&(_, _, nudged)) = chaotic.first() else {
+            let Some(Exception { nudged, .. }) = exception.filter(|_| !chaotic.is_empty()) else {
                 break;
             };
             for nth in ensembles[0].len() as i32..count {
@@ -172,13 +168,14 @@ impl Case {
                     parameters[nudged],
                     1.0 + NUDGE * f64::from(nth / 2 + 1) * (-1_f64).powi(nth)
                 );
-                let set = [set, &[(nudged, &value)]].concat();
+                let set = [set, own_setting.as_slice(), &[(nudged, &value)]].concat();
                 for (runs, accuracy) in ensembles.iter_mut().zip([ACCURACY, FINER]) {
                     runs.push(figures(&self.run(accuracy, &set)));
                 }
             }
             differing.clear();
-            chaotic.retain(|&(name, size, _)| {
+            chaotic.retain(|&(name, _)| {
+                let size = ensembles[1][0].get(name).unwrap_or(&fine[name]).1;
                 let [coarse, fine] = ensembles.each_ref().map(|runs| statistics(runs, name));
                 let allowed = MOST_CHANGE * size + STANDARD_ERRORS * (coarse.1 + fine.1).sqrt();
                 let differs = (coarse.0 - fine.0).abs() > allowed;
@@ -190,9 +187,18 @@ impl Case {
         }
         complaints.extend(differing);
         complaints.sort();
+        let place = self.name();
+        let complaints = Vec::from_iter(complaints.iter().map(|text| format!("{place}: {text}")));
+        println!(
+            "{place}: {} of each accuracy, {complaints:?}",
+            ensembles[0].len()
+        );
+        complaints
+    }
+
+    fn name(&self) -> String {
         let run = self.fault.as_ref().or(self.sequence.as_ref());
-        let place = format!("{} {}", self.scene, run.map_or("", String::as_str));
-        (complaints.iter().map(|text| format!("{place}: {text}"))).collect()
+        format!("{} {}", self.scene, run.map_or("", String::as_str))
     }
 }
 
@@ -206,7 +212,7 @@ fn listed(scene: &str, title: &str) -> Vec<String> {
 
 fn assert_converge(cases: impl Iterator<Item = Case>) {
     let only = std::env::var("ONLY_SCENE").unwrap_or_default();
-    let cases: Vec<_> = cases.filter(|case| case.scene.contains(&only)).collect();
+    let cases: Vec<_> = cases.filter(|case| case.name().contains(&only)).collect();
     assert!(!cases.is_empty());
     let complaints = cases.par_iter().flat_map(|case| {
         // A cut is steady after a second, and the rest of it only costs time.

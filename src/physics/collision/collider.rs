@@ -12,6 +12,7 @@ use crate::geometry::{Bounds, Pose, Shape, Vec3};
 pub struct Collider {
     pub envelope: Envelope,
     pub friction: f64,
+    pub has_exact_balls: bool,
     shape: Arc<Shape>,
     collider_from_part: Pose,
     /// Built when something first comes near.
@@ -50,6 +51,7 @@ impl Collider {
                 bounds,
             ),
             friction: obstacle.friction,
+            has_exact_balls: obstacle.has_exact_balls,
             shape: obstacle.shape,
             collider_from_part: part_from_collider.inverse(),
             tree: OnceLock::new(),

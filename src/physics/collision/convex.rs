@@ -20,6 +20,8 @@ pub struct Convex<'a> {
     pose: Pose,
     shape: &'a dyn Shape,
     support: &'a dyn SupportMap,
+    /// Given if it is to be measured as a ball.
+    radius: Option<f64>,
 }
 
 /// How two pieces lie to each other.
@@ -49,6 +51,7 @@ impl<'a> Convex<'a> {
             pose: *frame_from_collider * *pose,
             shape: &*shape.0,
             support,
+            radius: (shape.as_ball().filter(|_| collider.has_exact_balls)).map(|ball| ball.radius),
         }
     }
 
@@ -110,11 +113,33 @@ impl<'a> Convex<'a> {
         })
     }
 
+    /// `None` unless `other` is a ball whose centre lies well outside this piece.
+    fn separation_from_ball(&self, other: &Self) -> Option<Separation> {
+        let (radius, centre) = (other.radius?, other.pose.translation);
+        let nearest = self.shape.project_point(&self.pose, centre, true).point;
+        let (normal, distance) = (centre - nearest).normalize_and_length();
+        (distance > radius / 2.0).then(|| Separation {
+            normal,
+            gap: distance - radius,
+            points: [nearest, centre - normal * radius],
+        })
+    }
+
     /// `hint` is the normal found last time.
     ///
     /// The true normal is the one with the widest gap. Where the pieces touch, parry's is only one
     /// candidate for that, beside the faces' own and the one found after drawing the pieces apart.
     pub fn separation(&self, other: &Self, hint: Option<Vec3>) -> Separation {
+        let reversed = |found: Separation| Separation {
+            normal: -found.normal,
+            points: [found.points[1], found.points[0]],
+            ..found
+        };
+        let of_ball = (self.separation_from_ball(other))
+            .or_else(|| other.separation_from_ball(self).map(reversed));
+        if let Some(found) = of_ball {
+            return found;
+        }
         let first = self.query(other, Vec3::ZERO, hint);
         if let Some(found) = first
             && found.gap > TOO_NEAR

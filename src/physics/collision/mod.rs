@@ -38,6 +38,8 @@ pub struct Obstacle {
     pub body_from_part: Pose,
     pub shape: Arc<Shape>,
     pub friction: f64,
+    /// Whether a ball is measured from its centre. A fixed step keeps to the general search.
+    pub has_exact_balls: bool,
 }
 
 /// Two parts that must not pass through each other.

@@ -10,16 +10,45 @@ const INSIDE: f64 = 0.005;
 /// In m. Less travel across the plane changes nothing.
 const STILL: f64 = 1e-9;
 
+/// Facets that share one bounding rectangle. A mesh lists neighbours together.
+const PATCH: usize = 16;
+
 /// The surface of each part, in the frame of its section.
-pub struct Across([Vec<[Vec3; 3]>; 2]);
+pub struct Across([Vec<Patch>; 2]);
+
+struct Patch {
+    /// The least and the greatest of its corners.
+    bounds: [Vec3; 2],
+    facets: Vec<[Vec3; 3]>,
+}
+
+impl Patch {
+    fn new(facets: &[[Vec3; 3]]) -> Self {
+        let corners = || facets.iter().flatten().copied();
+        Self {
+            bounds: [
+                corners().fold(Vec3::MAX, Vec3::min),
+                corners().fold(Vec3::MIN, Vec3::max),
+            ],
+            facets: facets.to_vec(),
+        }
+    }
+
+    fn may_cover(&self, point: Vec2) -> bool {
+        let [low, high] = self.bounds.map(Vec3::truncate);
+        point.cmpge(low - STILL).all() && point.cmple(high + STILL).all()
+    }
+}
 
 impl Across {
     /// Each shape comes with its `shape_from_plane`.
     pub fn new(sides: [(Option<Arc<Shape>>, Pose); 2]) -> Self {
         Self(sides.map(|(shape, pose)| {
             let facets = shape.iter().flat_map(|shape| shape.mesh().facets());
-            facets
-                .map(|facet| facet.map(|point| pose.inverse_transform_point(point)))
+            let facets = facets.map(|facet| facet.map(|point| pose.inverse_transform_point(point)));
+            Vec::from_iter(facets)
+                .chunks(PATCH)
+                .map(Patch::new)
                 .collect()
         }))
     }
@@ -60,7 +89,11 @@ impl Across {
     fn spans(&self, side: usize, probes: [Vec2; 2]) -> Vec<[f64; 2]> {
         let mut found = probes.into_iter().map(|point| self.spans_over(side, point));
         found.find(|spans| !spans.is_empty()).unwrap_or_else(|| {
-            let heights = || self.0[side].iter().flatten().map(|corner| corner.z);
+            let heights = || {
+                self.0[side]
+                    .iter()
+                    .flat_map(|patch| patch.bounds.map(|end| end.z))
+            };
             vec![[
                 heights().fold(f64::MAX, f64::min),
                 heights().fold(f64::MIN, f64::max),
@@ -78,7 +111,9 @@ impl Across {
             (whole.abs() > 1e-16 && (areas / whole).min_element() >= 0.0)
                 .then_some((height, whole > 0.0))
         };
-        let mut crossings: Vec<_> = self.0[side].iter().filter_map(crossing).collect();
+        let near = self.0[side].iter().filter(|patch| patch.may_cover(point));
+        let mut crossings =
+            Vec::from_iter(near.flat_map(|patch| &patch.facets).filter_map(crossing));
         crossings.sort_by(|a, b| a.0.total_cmp(&b.0));
         // A span runs from a face that looks down to the next that looks up.
         let spans = crossings.windows(2).filter(|pair| !pair[0].1 && pair[1].1);

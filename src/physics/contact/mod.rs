@@ -185,7 +185,7 @@ impl Contacts {
                 && can_push(tree, pair.bodies)
                 && !lands(model, tree, pair.bodies)
             {
-                pair.collect(memory, &tree.poses, &mut state.points);
+                pair.collect(memory, (model, &tree.poses), &mut state.points);
             }
         }
         if !self.solids.is_empty() {

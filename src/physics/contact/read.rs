@@ -182,7 +182,11 @@ impl Contacts {
             .iter()
             .filter(|section| item_of(section.source).is_some())
         {
-            section.collect(&mut Default::default(), &poses, &mut points);
+            section.collect(
+                &mut Default::default(),
+                (&builder.model, &poses),
+                &mut points,
+            );
         }
         let solids = self
             .broad_phase
@@ -277,6 +281,7 @@ fn read_obstacles(builder: &Builder) -> (Vec<PartId>, Vec<Obstacle>) {
             body_from_part: part.body_from_part,
             shape: part.shape.clone()?,
             friction: FRICTION,
+            has_exact_balls: builder.model.settings.accuracy.is_some(),
         };
         Some((id, obstacle))
     });

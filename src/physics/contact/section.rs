@@ -8,7 +8,7 @@ use super::unrolled::{self, Drum};
 use super::{ContactPoint, SourceId};
 use crate::error::Result;
 use crate::geometry::{Pose, Rotation, Vec2, Vec3};
-use crate::model::{BodyId, Builder, GROUND, PartId, Read};
+use crate::model::{BodyId, Builder, GROUND, Model, PartId, Read};
 use crate::physics::tree::Tree;
 use crate::scene::define::*;
 use crate::scene::{Item, Node};
@@ -217,7 +217,7 @@ impl SectionPair {
     pub fn collect(
         &self,
         state: &mut SectionState,
-        poses: &[Pose],
+        (model, poses): (&Model, &[Pose]),
         points: &mut Vec<ContactPoint>,
     ) {
         let [first, world_from_plane] =
@@ -282,7 +282,11 @@ impl SectionPair {
                 .is_some_and(|(i, _)| i == index)
             {
                 // Without turning, the deepest point of a face speaks for all of it.
-                emit(approach, 1.0);
+                // A fixed step keeps its results, and a drum's like faces look different ways.
+                match model.settings.accuracy.is_some() && self.drum.is_none() {
+                    true => emit(&amid_face(approach, found), 1.0),
+                    false => emit(approach, 1.0),
+                }
             }
         }
     }
@@ -336,5 +340,20 @@ impl SectionPair {
         // Two arcs meet once, not once from each side.
         a.find_meetings((b, &b.arcs), now, state.reach, &mut state.meetings[0]);
         b.find_meetings((a, &[]), now.inverse(), state.reach, &mut state.meetings[1]);
+    }
+}
+
+/// The same approach, halfway between the ends of all that touches together with it. A joint would
+/// feel a false moment if the force of a flat face acted at one of its corners.
+fn amid_face(approach: &Approach, found: &[Approach]) -> Approach {
+    let along = approach.normal.perp();
+    let is_flush = |other: &&Approach| {
+        other.normal.dot(approach.normal) > SAME_FACE && (other.gap - approach.gap).abs() < SAME_GAP
+    };
+    let places = (found.iter().filter(is_flush)).map(|end| along.dot(end.point - approach.point));
+    let [low, high] = places.fold([0.0_f64; 2], |[low, high], at| [low.min(at), high.max(at)]);
+    Approach {
+        point: approach.point + along * low.midpoint(high),
+        ..*approach
     }
 }

@@ -125,7 +125,9 @@ impl Element for Bearings {
         // This shaft's loads are gathered once, at the end of the shared list, to save allocating.
         let shared = solved.loads.len();
         let is_own = |load: &BodyLoad| {
-            (self.counts)(load.cause) && tree.hangs_on(model, load.body, self.body)
+            tree.moves_with(load.body, self.body)
+                && tree.hangs_on(model, load.body, self.body)
+                && (self.counts)(load.cause)
         };
         for index in 0..shared {
             let load = Some(solved.loads[index]).filter(is_own);

@@ -172,6 +172,9 @@ impl Valve {
                     values[waited] = way * (so_far + duration);
                     step.expect_switch(step.values[delay] - (so_far + duration));
                 }
+                if command.round() != earlier.round() {
+                    step.pass_edge();
+                }
             }
         }
     }

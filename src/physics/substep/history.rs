@@ -129,6 +129,11 @@ impl History {
         (-(slope / bend + formula.last_duration()) / 2.0, bend)
     }
 
+    #[inline]
+    pub fn latest(&self, index: usize) -> f64 {
+        self.0[index][0]
+    }
+
     /// Over the last step.
     #[inline]
     pub fn rate(&self, index: usize) -> f64 {

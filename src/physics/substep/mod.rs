@@ -13,7 +13,7 @@ mod pace;
 pub use estimate::Estimate;
 
 use super::solver::Tolerance;
-use super::step::{Past, time_closed};
+use super::step::{Friction, Past, time_closed};
 use super::{Physics, PhysicsState};
 use crate::model::{CoordinateId, Event, Id, Model, Motion, Values};
 use attitudes::Attitudes;
@@ -60,7 +60,8 @@ pub(super) struct Substeps {
     /// Position and speed at the start of the substep.
     start: [Vec<f64>; 2],
     mobility: Vec<f64>,
-    viscous: Vec<f64>,
+    /// By gauge: after the last substep, and after the one before it.
+    frictions: [Vec<Friction>; 2],
     closed_for: Vec<f64>,
     pin_gaps: Vec<f64>,
     /// What the next substeps must land on, if they get there.
@@ -78,10 +79,10 @@ pub(super) struct Substeps {
 impl Substeps {
     pub fn new(model: &Model, accuracy: f64, gauges: usize) -> Self {
         Self {
-            pace: Pace::new(model.settings.time_step),
+            pace: Pace::new(model.settings.time_step, accuracy),
             estimator: Estimator::new(model, accuracy, gauges),
             knocks: vec![0; model.coordinates.len()],
-            viscous: vec![0.0; gauges],
+            frictions: [(); 2].map(|()| vec![Friction::default(); gauges]),
             closed_for: vec![0.0; gauges],
             ..Self::default()
         }
@@ -103,7 +104,7 @@ impl Substeps {
         Past {
             values,
             mobility: &self.mobility,
-            viscous: &self.viscous,
+            frictions: &self.frictions[0],
             closed_for: &self.closed_for,
             pin_gaps: &self.pin_gaps,
         }
@@ -173,6 +174,11 @@ impl PhysicsState {
         if self.substeps.formula.degree() > 0 {
             self.audit(model);
         }
+    }
+
+    /// Whether an element has started a timer in the substep in hand.
+    pub fn passes_edge(&self) -> bool {
+        self.work.passes_edge
     }
 
     /// Why the substep in hand must stand whatever its error, if it must.
@@ -277,6 +283,7 @@ impl Physics {
             system: &work.system,
             statements: &work.statements,
             mobility: &substeps.mobility,
+            coasting: &work.scheme.coasting,
             foretold: &state.velocity,
             solved: &work.solution,
         });
@@ -326,7 +333,7 @@ impl Physics {
         if substeps.pace.is_hard_pressed(duration) {
             substeps.estimator.strictness = 1.0;
         }
-        match estimate.blow.filter(|blow| blow.reach() < duration) {
+        match estimate.blow.filter(|blow| blow.is_within(duration)) {
             _ if !estimate.is_too_great() => {}
             _ if estimate.of_physics() <= 1.0 => {
                 substeps.pace.reject_low_order(duration, estimate.low_order)
@@ -385,10 +392,17 @@ impl Physics {
             substeps.travels.forget(id.index(), 0.0);
             substeps.speeds.forget(id.index(), 0.0);
         }
-        substeps.viscous.fill(0.0);
+        substeps.frictions.swap(0, 1);
+        let [frictions, earlier] = &mut substeps.frictions;
+        frictions.fill(Friction::default());
         for (row, statement) in work.system.rows.iter().zip(&work.statements) {
             if let Some(gauge) = statement.gauge.filter(|_| statement.sticking_share < 1.0) {
-                substeps.viscous[gauge as usize] = row.force - statement.wound_up(row.force);
+                let (now, then) = (statement.wound_up(row.force), earlier[gauge as usize]);
+                frictions[gauge as usize] = Friction {
+                    wound_up: Some(now),
+                    winding: then.wound_up.map_or(0.0, |then| (now - then) / duration),
+                    viscous: row.force - now,
+                };
             }
             if !statement.was_closed
                 && row.force != 0.0
@@ -402,7 +416,7 @@ impl Physics {
         }
         substeps
             .estimator
-            .take_in(&state.position, &state.velocity, duration);
+            .take_in(&state.position, &substeps.speeds, &substeps.formula);
 
         if estimate.is_too_great() {
             substeps.pace.give_up(duration);

@@ -5,9 +5,11 @@ use super::history::HIGHEST_ORDER;
 
 /// Seconds. Nothing rings this fast, but the first substep after a jump is judged by all its change.
 const SHORTEST: f64 = 1e-15;
-/// Substeps that may be tried in a burst, and for each second simulated.
+/// Substeps that may be tried in a burst, and for each second simulated, at [`USUAL_ACCURACY`].
 const BURST: f64 = 20_000.0;
 const PER_SECOND: f64 = 500_000.0;
+/// A finer run gets as much more work as the second order needs, or it could not verify this one.
+const USUAL_ACCURACY: f64 = 0.01;
 /// With its work used up, a tick is finished in this many substeps whatever their error.
 const LAST_RESORT: f64 = 4.0;
 /// After a jump in the inputs, the first substep is at most this share of a tick. It is no simple
@@ -38,22 +40,26 @@ pub struct Pace {
     retries: u32,
     /// Substeps that may still be tried.
     credit: f64,
+    burst: f64,
     tick: f64,
 }
 
 impl Pace {
-    pub fn new(tick: f64) -> Self {
+    pub fn new(tick: f64, accuracy: f64) -> Self {
+        let burst = BURST * (USUAL_ACCURACY / accuracy).cbrt().max(1.0);
         Self {
             order: 1,
             wanted: AFTER_JUMP * tick,
-            credit: BURST,
+            credit: burst,
+            burst,
             tick,
             ..Self::default()
         }
     }
 
     pub fn begin_tick(&mut self) {
-        self.credit = self.credit.clamp(0.0, BURST) + PER_SECOND * self.tick;
+        self.credit =
+            self.credit.clamp(0.0, self.burst) + self.burst / BURST * PER_SECOND * self.tick;
     }
 
     pub fn expect_jump(&mut self) {
@@ -67,7 +73,7 @@ impl Pace {
 
     /// Whether the work or the length will soon be at its bound.
     pub fn is_hard_pressed(&self, duration: f64) -> bool {
-        self.credit < BURST / 2.0 || duration < 1e5 * SHORTEST
+        self.credit < self.burst / 2.0 || duration < 1e5 * SHORTEST
     }
 
     /// Whether no shorter substep can be had.
@@ -129,6 +135,10 @@ impl Pace {
     pub fn accept(&mut self, duration: f64, errors: Errors, of_forces: f64) {
         let mut error = errors[1];
         self.retries = 0;
+        // A higher order may grow more slowly, so it is of no use while the growth sets the pace.
+        let is_growing = 2.0 * duration < self.tick
+            && self.order < HIGHEST_ORDER
+            && error.max(of_forces) < (SAFETY / GROWTH[self.order + 1]).powi(self.order as i32 + 1);
         // An oscillation's misses pass through zero in turn, so several substeps are judged together.
         // A kink in the past may make one miss huge, which must not outweigh all later ones.
         let errors = errors.map(|miss| miss.min(MOST_WEIGHT * errors[1]));
@@ -140,7 +150,7 @@ impl Pace {
             if self.order > 2 && own >= 1.2 * WORTH_AN_ORDER * lower {
                 error = errors[0];
                 self.set_order(self.order - 1);
-            } else if self.order < HIGHEST_ORDER && higher < WORTH_AN_ORDER * own {
+            } else if !is_growing && self.order < HIGHEST_ORDER && higher < WORTH_AN_ORDER * own {
                 self.set_order(self.order + 1);
             }
         }

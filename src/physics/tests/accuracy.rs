@@ -198,3 +198,44 @@ fn the_integrator_has_no_effect_under_error_control() {
     };
     assert_eq!(hash("Euler"), hash("SecondOrder"));
 }
+
+#[test]
+fn a_joint_that_sticks_damps_a_swing_by_its_own_damper_and_not_by_the_step() {
+    // 1 N over 1 µm of presliding is as stiff as the spring, and its damper is critical for 1 kg.
+    let scene = r#"Settings(gravity: (0, 0, 0), time_step: "4 ms"),
+        Part(name: "base", mass: "1 kg", joint: Slide(friction: "1 N")),
+        Part(name: "load", mass: "1 t", joint: Slide(start_speed: "20 µm/s")),
+        Spring(name: "spring", along: {"load": 1, "base": -1}, stiffness: "1e6 N/m"),
+        Check(id: "swing", unit: "m/s", value: "abs(load.speed)", when: "time > 1.9 s")"#;
+    let (stiffness, damping, pace) = (1e6, 2e3, 500_f64.sqrt());
+    let decay = pace * pace * damping / (4.0 * stiffness);
+    let swing = simulate(scene, 2.0).summary().results["swing"].value;
+    assert_near(
+        swing.unwrap(),
+        20e-6 * (-decay * 14.0 * PI / pace).exp(),
+        0.03,
+    );
+}
+
+#[test]
+fn a_valves_dead_time_begins_where_its_command_changes_within_a_tick() {
+    let scene = r#"Settings(gravity: (0, 0, 0), time_step: "10 ms"),
+        Part(name: "cam", mass: "1 kg", joint: Slide(start_speed: "1 m/s")),
+        Supply(name: "line", pressure: "100 bar"),
+        Chamber(name: "load", volume: "1 L"),
+        DirectionalValve(name: "valve", supply: "line", a: "load", command: "cam.position > 57 mm",
+            flow: "10 L/min", drop: "5 bar", delay: "20 ms"),
+        Check(id: "shut_until", unit: "s", value: "time", when: "valve.spool == 0")"#;
+    let shut_until = simulate(scene, 0.1).summary().results["shut_until"].value;
+    assert_near(shut_until.unwrap(), 0.077, 0.002);
+}
+
+#[test]
+fn a_flat_face_in_a_section_bears_at_its_middle() {
+    let scene = r#"Part(name: "table", shape: Box(unit: "mm", x: (20, 300), y: 100, z: (-20, 0))),
+        Part(name: "block", mass: "10 kg", joint: Slide(), shape: Box(unit: "mm", x: 100, y: 50, z: (0, 40))),
+        Contact(name: "face", parts: ("block", "table"), section: Section())"#;
+    // They touch from 20 to 100 mm.
+    let moment = simulate(scene, 0.1).get("block.reaction_moment");
+    assert_near(moment, 10.0 * GRAVITY * 0.06, 1e-3);
+}

@@ -275,6 +275,15 @@ impl Tree {
         self.tips[a] == self.tips[b]
     }
 
+    /// Whether every joint that moves `base` moves `body` too: a quick test before [`Self::hangs_on`].
+    pub fn moves_with(&self, body: BodyId, base: BodyId) -> bool {
+        let (mut tip, depth) = (self.tips[body], self.depth(self.tips[base]));
+        while let Some(id) = tip.filter(|&id| self.branches[id].depth > depth) {
+            tip = self.branches[id].parent;
+        }
+        tip == self.tips[base]
+    }
+
     /// Calls `visit` with each joint between two bodies, and the twist it gives `a` against `b`.
     pub fn between(&self, [a, b]: [BodyId; 2], mut visit: impl FnMut(CoordinateId, Spatial)) {
         let mut tips = [self.tips[a], self.tips[b]];

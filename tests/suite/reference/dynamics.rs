@@ -39,11 +39,6 @@ tick, and each check and each signal's peak must agree within 2 %. For a check u
 value, that is 2 % of those; for a small peak, 0.2 % of the largest in its unit. `cargo test` tries one sequence of each
 machine, and [a longer test](../CONTRIBUTING.md) every sequence and fault.
 
-**Known misses.** In the press's `clamped-outside-grooves`, `crosshead.reaction_moment` reads 7.2 kN·m, and 7.9 at 0.1 %.
-It peaks as the keys' friction turns from slipping to sticking, and no substep lands on that moment. In the spindle clamp's
-`wrong-stud` and `unclamp-while-turning`, the reaction moments of the cage, the holder and the spindle differ even in the mean
-of twenty runs: by up to 5 N·m of 13, and 15 of 22. The cause is not known, and the longer test fails on them.
-
 The values below are the exceptions. They are **chaotic**: the least nudge changes them, at any accuracy, so one run gives
 one sample. Where two runs differ in one, a parameter is moved in steps of 0.2 %, and the means of five runs at each
 accuracy, or else of twenty, must agree within 2 % and three standard errors.
@@ -57,8 +52,11 @@ pub fn sections() -> String {
     for exception in exceptions() {
         let (scene, cause) = (exception.scene, exception.cause);
         let names = exception.names.replace(' ', "`, `");
-        let nudged = exception.nudged;
-        writeln!(page, "| {scene} | `{names}` | `{nudged}` | {cause} |").unwrap();
+        let nudged = match exception.set.as_str() {
+            "" => format!("`{}`", exception.nudged),
+            set => format!("`{}`, with `{set}`", exception.nudged),
+        };
+        writeln!(page, "| {scene} | `{names}` | {nudged} | {cause} |").unwrap();
     }
     page
 }

@@ -218,6 +218,7 @@ fn bodies_of_many_parts_touch_when_any_two_parts_alone_would() {
             body_from_part: Pose::new(vector() * 0.06, vector() * 2.0),
             shape: solids[index % 2].clone(),
             friction: 0.3,
+            has_exact_balls: true,
         };
         let parts: Vec<_> = (0..8).map(part).collect();
         let pair = |parts| WatchedPair {

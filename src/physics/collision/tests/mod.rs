@@ -48,6 +48,7 @@ fn broad_phase_over(solids: impl IntoIterator<Item = Solid>) -> BroadPhase {
         body_from_part: Pose::IDENTITY,
         shape: Arc::new(Shape::new(solid).unwrap()),
         friction: 0.3,
+        has_exact_balls: true,
     };
     let obstacles: Vec<_> = solids.into_iter().enumerate().map(obstacle).collect();
     let pairs = (0..obstacles.len()).flat_map(|a| {

@@ -103,7 +103,7 @@ impl Seat {
 
 /// The index of the entry that a signal names by counting from 1.
 pub fn numbered<T>(list: &[T], number: f64) -> Option<usize> {
-    (number.round() as usize)
+    ((number + 0.5) as usize)
         .checked_sub(1)
         .filter(|&index| index < list.len())
 }

@@ -25,7 +25,7 @@ impl Flow {
             CoordinateId::each(&model.coordinates).filter(|(_, c)| c.motion == Motion::Flow);
         let flow = |(id, _)| Self {
             id,
-            size: 0.0,
+            size: least_size(Dim::FLOW),
             is_at_peak: false,
         };
         flows.map(flow).collect()

@@ -1,16 +1,16 @@
 //! The moments on which the next substeps must land: a gap that closes, and a peak.
 
-use super::{Estimator, FORCE_SHARE, gauged};
+use super::{Estimator, FORCE_SHARE, SPEED_SHARE, gauged};
 use crate::model::Id;
 use crate::physics::law::Role;
 use crate::physics::solver::System;
-use crate::physics::step::{self, Statement, impedance};
+use crate::physics::step::{self, Statement, Terms, impedance};
 use crate::physics::substep::history::{Formula, History};
 
 /// Share of the accuracy by which the samples may fall short of a peak between them.
 const PEAK_SHARE: f64 = 0.3;
-/// The first substep into a blow, as an angle of its ringing, per unit of accuracy.
-const INTO_BLOW: f64 = 0.5;
+/// The longest first substep into a blow, as an angle of its ringing.
+const INTO_BLOW: f64 = 0.2;
 
 /// A gap that closes hard enough to matter.
 #[derive(Clone, Copy)]
@@ -28,12 +28,38 @@ impl Blow {
             false => self.after + self.entry,
         }
     }
+
+    /// Whether a substep that landed on it would be shorter than one of `duration` by more than rounding.
+    pub fn is_within(self, duration: f64) -> bool {
+        self.reach() + 0.1 * self.entry < duration
+    }
 }
 
 impl Estimator {
-    pub(super) fn blow(&self, after: f64, impedance: f64, statement: &Statement) -> Blow {
-        let entry = INTO_BLOW * self.accuracy * impedance / statement.stiffness;
-        Blow { after, entry }
+    /// Of a gap that closes at `speed`, on a gauge of this `size`. `None` if it is too gentle to matter.
+    pub(super) fn blow(
+        &self,
+        after: f64,
+        speed: f64,
+        statement: &Statement,
+        (terms, mobility): (&Terms, &[f64]),
+        size: f64,
+    ) -> Option<Blow> {
+        let whole = step::mobility(terms, mobility);
+        let impedance = impedance(statement.stiffness, whole);
+        // What stopping dead would do to the force, and to each joint's speed, over its tolerance.
+        let of_joints = terms.iter().filter_map(|&(id, weight)| {
+            let share = weight.abs() * mobility[id] / whole;
+            Some(share / (SPEED_SHARE * self.joints[id.index()]?.speed()))
+        });
+        let hardness = of_joints.fold(impedance / (FORCE_SHARE * size), f64::max) * speed.abs()
+            / self.accuracy;
+        // The sizes will grow with the blow itself.
+        let angle = hardness
+            .recip()
+            .clamp(SPEED_SHARE * self.accuracy, INTO_BLOW);
+        let entry = angle * impedance / statement.stiffness;
+        (hardness > 1.0).then_some(Blow { after, entry })
     }
 
     /// The first gap that will close within `horizon`, at the present speeds.
@@ -53,12 +79,8 @@ impl Estimator {
                 continue;
             }
             let terms = system.terms_of(row);
-            let mass = step::mobility(terms, mobility);
-            let impedance = impedance(statement.stiffness, mass);
             let size = self.size(gauge, terms, mobility);
-            if impedance * row.speed.abs() > FORCE_SHARE * self.accuracy * size {
-                first = Some(self.blow(after, impedance, statement));
-            }
+            first = (self.blow(after, row.speed, statement, (terms, mobility), size)).or(first);
         }
         first
     }
@@ -82,7 +104,7 @@ impl Estimator {
         for (index, joint) in self.joints[..speeds.len()].iter().enumerate() {
             if let Some(joint) = joint {
                 look(travels.turning_point(index, formula), joint.travel());
-                look(speeds.turning_point(index, formula), joint.speed);
+                look(speeds.turning_point(index, formula), joint.speed());
             }
         }
         for flow in self.flows.iter().filter(|flow| flow.is_at_peak) {

@@ -7,33 +7,29 @@
 //! misses by, which shows a load that came on too fast for the step to see it overshoot.
 
 mod flow;
+mod joint;
 mod landing;
 
 pub use landing::Blow;
 
+use std::iter::repeat;
+
 use super::history::{Formula, History};
 use super::pace::Errors;
-use crate::model::{CoordinateId, Id, Model, Motion, weighted_sum};
+use crate::model::{CoordinateId, Id, Model, weighted_sum};
 use crate::physics::law::Role;
 use crate::physics::solver::{Row, System};
 use crate::physics::step::{Statement, impedance};
 use flow::Flow;
+use joint::Joint;
 
-/// Shares of the accuracy that one substep may use. Speeds get less, since their errors add up.
+/// Shares of the accuracy that one substep may use. Speeds get less, since their errors add up,
+/// but for those that a damper forgets; see [`Estimator::find_fading`].
 pub const SPEED_SHARE: f64 = 0.03;
-/// Of a speed whose acceleration jumps to a new peak.
-const JOLT_SHARE: f64 = 1e-3;
-/// Seconds. No jolt is over sooner, so a shorter substep has caught its peak.
-const SHORTEST_JOLT: f64 = 1e-7;
 const FORCE_SHARE: f64 = 0.2;
 /// A spring that rings too fast for the substep only has to show that it is not set ringing.
 const STIFF_FORCE_SHARE: f64 = 0.7;
 
-/// Floors under the sizes, in m, m/s and m/s². A turning joint has them at its rim; see [`Joint::new`].
-const LEAST_TRAVEL: f64 = 1e-4;
-const LEAST_SPEED: f64 = 1e-3;
-const LEAST_PEAK_ACCELERATION: f64 = 1e-2;
-const FAST_SPEED: f64 = 30.0;
 /// A force's floor gives its lightest joint 1 m/s², and is 1 mN or 1 bar at least.
 const LEAST_ACCELERATION: f64 = 1.0;
 const LEAST_FORCE: f64 = 1e-3;
@@ -68,55 +64,12 @@ pub struct Estimator {
     /// The sum of each gauge's rows in the substep.
     pub gauges: Vec<f64>,
     misses: Vec<Errors>,
+    /// By coordinate; see [`Self::find_fading`].
+    fading: Vec<f64>,
     /// Buffers of [`Self::judge_flows`], by coordinate.
     passages: [Vec<f64>; 3],
     /// The speeds and gauges that a rejected substep came to, and for how long that still tells.
     coming: ([Vec<f64>; 2], f64),
-}
-
-#[derive(Clone, Copy)]
-struct Joint {
-    /// Its own units for each metre of the floors.
-    per_metre: f64,
-    span: [f64; 2],
-    speed: f64,
-    acceleration: f64,
-}
-
-impl Joint {
-    /// A turning joint's rim is that of a steel ball of its inertia, and at most 100 mm out.
-    fn new(motion: Motion, inertia: f64) -> Option<Self> {
-        const BALL: f64 = 8.0 / 15.0 * std::f64::consts::PI * 7850.0;
-        let per_metre = match motion {
-            Motion::Linear => 1.0,
-            Motion::Angular => (BALL / inertia).powf(0.2).max(10.0),
-            Motion::Flow => return None,
-        };
-        Some(Self {
-            per_metre,
-            span: [0.0; 2],
-            speed: LEAST_SPEED * per_metre,
-            acceleration: LEAST_PEAK_ACCELERATION * per_metre,
-        })
-    }
-
-    /// Against which a speed is judged. Three hinges that nearly line up spin very fast for a
-    /// moment, which must not excuse all later errors.
-    fn size(&self, speed: f64) -> f64 {
-        let most = (FAST_SPEED * self.per_metre).max(10.0 * speed.abs());
-        self.speed.min(most).max(speed.abs())
-    }
-
-    /// An acceleration that jumps to a new peak may fall again at once, and the speed hardly shows it.
-    fn is_jolted(&mut self, acceleration: f64, jump: f64, accuracy: f64) -> bool {
-        self.acceleration = self.acceleration.max(acceleration.abs());
-        let reached = (acceleration + jump).abs();
-        reached > 0.9 * self.acceleration && jump.abs() > 5.0 * accuracy * reached
-    }
-
-    fn travel(&self) -> f64 {
-        (self.span[1] - self.span[0]).max(LEAST_TRAVEL * self.per_metre)
-    }
 }
 
 /// A solved substep.
@@ -127,6 +80,7 @@ pub struct Trial<'a> {
     pub system: &'a System,
     pub statements: &'a [Statement],
     pub mobility: &'a [f64],
+    pub coasting: &'a [f64],
     pub foretold: &'a [f64],
     pub solved: &'a [f64],
 }
@@ -137,8 +91,12 @@ impl Estimator {
             .coordinates
             .iter()
             .zip(crate::physics::starting_inertia(model));
-        let joints = joints.map(|(coordinate, inertia)| Joint::new(coordinate.motion, inertia));
-        let mut estimator = Self {
+        // Spare joints have no position until a body takes them.
+        let positions = model.start_position().into_iter().chain(repeat(0.0));
+        let joints = (joints.zip(positions)).map(|((coordinate, inertia), position)| {
+            Joint::new(coordinate.motion, inertia, position)
+        });
+        Self {
             accuracy,
             strictness: 1.0,
             joints: joints.collect(),
@@ -146,19 +104,15 @@ impl Estimator {
             sizes: vec![0.0; gauges],
             gauges: vec![0.0; gauges],
             misses: vec![[0.0; 3]; model.coordinates.len()],
+            fading: vec![0.0; model.coordinates.len()],
             passages: [(); 3].map(|()| vec![0.0; model.coordinates.len()]),
             coming: ([vec![0.0; model.coordinates.len()], vec![0.0; gauges]], 0.0),
-        };
-        estimator.forget_sizes(&model.start_position());
-        estimator
+        }
     }
 
     pub fn forget_sizes(&mut self, position: &[f64]) {
         for (joint, &position) in self.joints.iter_mut().zip(position) {
-            if let Some(joint) = joint {
-                (joint.span, joint.speed) = ([position; 2], LEAST_SPEED * joint.per_metre);
-                joint.acceleration = LEAST_PEAK_ACCELERATION * joint.per_metre;
-            }
+            *joint = joint.map(|joint| Joint::at_floors(joint.per_metre, position));
         }
         self.flows.iter_mut().for_each(Flow::forget_size);
         self.sizes.fill(0.0);
@@ -166,37 +120,7 @@ impl Estimator {
 
     pub fn judge(&mut self, trial: &Trial) -> Estimate {
         let mut estimate = Estimate::default();
-        let tolerance = self.accuracy * self.strictness;
-        for (index, joint) in self.joints[..trial.solved.len()].iter_mut().enumerate() {
-            let speed = trial.solved[index];
-            let miss = speed - trial.foretold[index];
-            self.misses[index] = [miss; 3];
-            if let Some(joint) = joint.as_mut().filter(|_| !trial.system.frozen[index]) {
-                self.misses[index] = trial.speeds.misses(index, miss, trial.formula);
-                let size = joint.size(speed).max(self.coming.0[0][index]);
-                let (rate, beta) = (trial.speeds.rate(index), trial.formula.beta);
-                let is_jolt = joint.is_jolted(rate, miss / beta, self.accuracy);
-                let share = match is_jolt && beta > SHORTEST_JOLT {
-                    true => JOLT_SHARE,
-                    false => SPEED_SHARE,
-                };
-                let weight = (share * tolerance * size).recip();
-                // The travel misses by the speed's miss of the order below, over the substep. That
-                // is all the error there is where the speed happens to be a polynomial.
-                let per_travel =
-                    trial.formula.duration / (SPEED_SHARE * tolerance * joint.travel());
-                let [lower, own, higher] = self.misses[index].map(f64::abs);
-                let errors = [
-                    lower * weight.max(per_travel),
-                    (own * weight).max(lower * per_travel),
-                    (higher * weight).max(own * per_travel),
-                ];
-                // `max` would pass over a speed that is no number.
-                if estimate.include(if miss.is_nan() { [miss; 3] } else { errors }) {
-                    estimate.place = Some(CoordinateId::new(index));
-                }
-            }
-        }
+        self.judge_joints(trial, &mut estimate);
         self.gauges.fill(0.0);
         for (row, _, gauge) in gauged(trial.system, trial.statements) {
             self.gauges[gauge] += row.force;
@@ -266,11 +190,17 @@ impl Estimator {
         };
         if is_greatest {
             estimate.place = lightest(terms, trial.mobility);
-            let is_blow = !statement.was_closed && statement.role != Role::Drive && impedance > 0.0;
+        }
+        if !statement.was_closed && statement.role != Role::Drive && impedance > 0.0 {
             let gap = (statement.at_start - row.law.bounded(statement.at_start)).abs()
                 / statement.stiffness;
             let after = gap / foretold_speed.abs();
-            estimate.blow = is_blow.then(|| self.blow(after, impedance, statement));
+            if estimate.blow.is_none_or(|first| after < first.after) {
+                let struck = (terms, trial.mobility);
+                estimate.blow = self
+                    .blow(after, foretold_speed, statement, struck, size)
+                    .or(estimate.blow);
+            }
         }
     }
 
@@ -310,7 +240,7 @@ impl Estimator {
             .zip(mobility)
             .filter(|(_, mobility)| **mobility > 0.0);
         let of = |(joint, mobility): (&Option<Joint>, &f64)| {
-            Some((LEAST_SPEED * joint.as_ref()?.per_metre).powi(2) / mobility / 2.0)
+            Some(joint.as_ref()?.least_speed().powi(2) / mobility / 2.0)
         };
         joints.filter_map(of).sum()
     }
@@ -332,22 +262,25 @@ impl Estimator {
     }
 
     /// Lets the sizes grow with an accepted substep.
-    pub fn take_in(&mut self, position: &[f64], velocity: &[f64], duration: f64) {
+    pub fn take_in(&mut self, position: &[f64], speeds: &History, formula: &Formula) {
         let (coming, lasts) = &mut self.coming;
         if *lasts > 0.0 {
-            *lasts -= duration;
+            *lasts -= formula.duration;
             if *lasts <= 0.0 {
                 coming.iter_mut().for_each(|sizes| sizes.fill(0.0));
             }
         }
-        for ((joint, position), speed) in self.joints.iter_mut().zip(position).zip(velocity) {
+        for (index, joint) in self.joints[..speeds.len()].iter_mut().enumerate() {
             if let Some(joint) = joint {
-                joint.span = [joint.span[0].min(*position), joint.span[1].max(*position)];
-                joint.speed = joint.speed.max(speed.abs());
+                let jump = self.misses[index][1] / formula.beta;
+                joint.take_in(
+                    [position[index], speeds.latest(index), speeds.rate(index)],
+                    jump,
+                );
             }
         }
         for flow in &mut self.flows {
-            flow.size = flow.size.max(velocity[flow.id].abs());
+            flow.size = flow.size.max(speeds.latest(flow.id.index()).abs());
         }
         for (size, force) in self.sizes.iter_mut().zip(&self.gauges) {
             if *size > 0.0 {

@@ -22,6 +22,25 @@ pub fn mesh(solid: &Solid, detail: Detail) -> Mesh {
     mesher.build(solid, &Pose::IDENTITY).into_mesh()
 }
 
+/// Bodies of one mesh file that overlap or touch become one. Cavities stay.
+pub fn united(mesh: Mesh) -> Mesh {
+    let shells = to_manifold(&mesh, true).map_or(Vec::new(), |whole| whole.decompose());
+    let (cavities, bodies): (Vec<_>, Vec<_>) =
+        (shells.into_iter()).partition(|shell| from_manifold(shell).volume() < 0.0);
+    if bodies.len() < 2 {
+        return mesh;
+    }
+    let mut whole = from_manifold(
+        &bodies[1..]
+            .iter()
+            .fold(bodies[0].clone(), |sum, body| sum.union(body)),
+    );
+    cavities
+        .iter()
+        .for_each(|cavity| whole.append(&from_manifold(cavity)));
+    whole
+}
+
 pub fn snapped(point: Vec3) -> Vec3 {
     (point / GRID).round() * GRID
 }

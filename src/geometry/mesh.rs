@@ -20,10 +20,10 @@ pub struct Mesh {
 }
 
 /// One triangle's use of an edge: the welded ends in rising order, and its own vertices there.
-struct EdgeUse {
-    ends: [u32; 2],
-    vertices: [u32; 2],
-    rising: bool,
+pub(super) struct EdgeUse {
+    pub ends: [u32; 2],
+    pub vertices: [u32; 2],
+    pub rising: bool,
 }
 
 impl Mesh {
@@ -58,11 +58,33 @@ impl Mesh {
         self.edges.extend(&other.edges);
     }
 
+    /// The same, with its vertices in the order of a key.
+    pub fn sorted_by<K: Ord>(mut self, key: impl Fn(Vec3) -> K) -> Self {
+        let mut order = Vec::from_iter(0..self.positions.len());
+        order.sort_by_cached_key(|&vertex| key(self.positions[vertex]));
+        let mut places = vec![0; order.len()];
+        (0..)
+            .zip(&order)
+            .for_each(|(place, &vertex)| places[vertex] = place);
+        (self.triangles.as_flattened_mut().iter_mut())
+            .for_each(|vertex| *vertex = places[*vertex as usize]);
+        [self.positions, self.normals] = [&self.positions, &self.normals]
+            .map(|all| order.iter().map(|&vertex| all[vertex]).collect());
+        self
+    }
+
     /// The three corners of each triangle.
     pub fn facets(&self) -> impl Iterator<Item = [Vec3; 3]> + '_ {
         self.triangles
             .iter()
             .map(|triangle| triangle.map(|index| self.positions[index as usize]))
+    }
+
+    pub fn area(&self) -> f64 {
+        (self
+            .facets()
+            .map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0))
+        .sum()
     }
 
     /// The enclosed volume; negative if the mesh is inside out.
@@ -126,7 +148,7 @@ impl Mesh {
     }
 
     /// Sorted so that the uses of one edge are neighbours.
-    fn edge_uses(&self) -> Vec<EdgeUse> {
+    pub(super) fn edge_uses(&self) -> Vec<EdgeUse> {
         let places = self.places();
         let edge_use = |(a, b): (u32, u32)| {
             let rising = places[a as usize] < places[b as usize];

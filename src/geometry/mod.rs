@@ -6,6 +6,7 @@
 mod bounds;
 mod csg;
 mod decomposition;
+mod hollows;
 mod import;
 mod mass;
 mod merge;
@@ -13,6 +14,7 @@ mod mesh;
 mod outline;
 mod polytope;
 mod profile;
+mod region;
 mod section;
 mod shading;
 mod shape;
@@ -25,11 +27,13 @@ mod tests;
 mod unroll;
 
 pub use bounds::Bounds;
+pub use hollows::Hollow;
 pub use import::MeshFormat;
 pub use mass::Mass;
 pub use mesh::Mesh;
 pub use profile::{Corner, Profile};
 pub use rapier3d_f64::parry::math::{Mat3, Pose3 as Pose, Rot3 as Rotation, Vec2, Vec3};
+pub use region::{Region, Scrap, fan, split_polygon};
 pub use shape::Shape;
 pub use solid::Solid;
 pub use teeth::{Gearing, sprocket};
@@ -38,6 +42,6 @@ pub use teeth::{Gearing, sprocket};
 const NOISE: f64 = 1e-10;
 
 /// A length as an error message shows it.
-fn millimetres(length: f64) -> String {
+pub fn millimetres(length: f64) -> String {
     format!("{} mm", (length * 1e7).round() / 1e4)
 }

@@ -21,6 +21,8 @@ pub enum Detail {
     /// The same, for a feature too small to matter much.
     WeighRoughly,
     Measure,
+    /// For stress, which is too high at the corners of a coarser polygon.
+    Analyse,
 }
 
 impl Detail {
@@ -39,6 +41,7 @@ impl Detail {
             Self::Draw if radius < 0.008 => 24,
             Self::Draw if radius < 0.15 => 40,
             Self::Draw => 64,
+            Self::Analyse => for_sag(5e-6, 64, 288),
             Self::Weigh => 48,
             Self::WeighRoughly => 12,
             Self::Measure => for_sag(1e-6, 64, 360),

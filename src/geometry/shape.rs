@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use rapier3d_f64::parry::shape::SharedShape;
+use rapier3d_f64::parry::query::{PointQuery, Ray, RayCast};
+use rapier3d_f64::parry::shape::{SharedShape, TriMesh};
 
 use super::profile::Detail;
 use super::{
@@ -20,6 +21,8 @@ pub struct Shape {
     solid: Solid,
     bounds: Bounds,
     mesh: OnceLock<Arc<Mesh>>,
+    fine_mesh: OnceLock<Mesh>,
+    ray_target: OnceLock<Option<TriMesh>>,
     mass_at_unit_density: OnceLock<Mass>,
     pieces: OnceLock<Vec<(Pose, SharedShape)>>,
 }
@@ -31,6 +34,8 @@ impl Shape {
             bounds: solid.bounds(),
             solid,
             mesh: OnceLock::new(),
+            fine_mesh: OnceLock::new(),
+            ray_target: OnceLock::new(),
             mass_at_unit_density: OnceLock::new(),
             pieces: OnceLock::new(),
         })
@@ -65,6 +70,41 @@ impl Shape {
     pub fn mesh(&self) -> &Arc<Mesh> {
         self.mesh
             .get_or_init(|| Arc::new(csg::mesh(&self.solid, Detail::Draw).outlined()))
+    }
+
+    /// The surface, for stress analysis: finely divided, and with overlapping bodies united.
+    pub fn fine_mesh(&self) -> &Mesh {
+        (self.fine_mesh)
+            .get_or_init(|| csg::united(csg::mesh(&self.solid, Detail::Analyse)).outlined())
+    }
+
+    fn ray_target(&self) -> Option<&TriMesh> {
+        let mesh = self.fine_mesh();
+        let build = || TriMesh::new(mesh.positions.clone(), mesh.triangles.clone()).ok();
+        self.ray_target.get_or_init(build).as_ref()
+    }
+
+    /// How far a ray goes before it enters the shape: zero from within it, and `None` if it misses.
+    pub fn gap_along(&self, from: Vec3, direction: Vec3) -> Option<f64> {
+        let target = self.ray_target()?;
+        let hit =
+            target.cast_local_ray_and_get_normal(&Ray::new(from, direction), f64::MAX, false)?;
+        Some(if target.is_backface(hit.feature) {
+            0.0
+        } else {
+            hit.time_of_impact
+        })
+    }
+
+    /// Zero from within it.
+    pub fn distance_to(&self, point: Vec3) -> f64 {
+        let is_near = self.bounds.distance(&Bounds::around([point])) == 0.0;
+        if is_near && self.gap_along(point, Vec3::new(0.48, 0.6, 0.64)) == Some(0.0) {
+            return 0.0;
+        }
+        (self.ray_target()).map_or(f64::INFINITY, |target| {
+            target.distance_to_local_point(point, false)
+        })
     }
 
     pub fn mass_properties(&self, density: f64) -> Mass {

@@ -211,7 +211,7 @@ impl Solid {
     }
 
     /// Which of the points are inside.
-    pub(super) fn holds(&self, points: &[Vec3]) -> Vec<bool> {
+    pub fn holds(&self, points: &[Vec3]) -> Vec<bool> {
         let each = |test: &dyn Fn(Vec3) -> bool| points.iter().map(|&point| test(point)).collect();
         let both = |a: Vec<bool>, b: Vec<bool>, rule: fn(bool, bool) -> bool| {
             a.into_iter().zip(b).map(|(a, b)| rule(a, b)).collect()

@@ -8,6 +8,7 @@ mod calibrate;
 mod checks;
 mod cli;
 mod control;
+mod elasticity;
 mod error;
 mod expr;
 mod fieldbus;
@@ -22,6 +23,7 @@ mod reference;
 mod report;
 mod scene;
 mod sim;
+mod stress;
 mod study;
 #[cfg(test)]
 mod tests;
@@ -37,6 +39,7 @@ pub use error::Error;
 pub use sim::{Accuracy, Doubt, Energy};
 pub use sim::{CheckResult, ClearanceSummary, EventSummary, SignalSummary, StepSummary, Summary};
 pub use sim::{Run, Snapshot, TimeRequirement, Timing, TimingBar, TimingLane, Warning};
+pub use stress::{StressLoad, StressResult};
 pub use twin::Twin;
 
 #[cfg(doctest)]

@@ -95,7 +95,12 @@ fn say_machine(machine: &Machine) -> Result<()> {
         .modbus()
         .into_iter()
         .try_for_each(super::serve::say_map)?;
-    let signals = (machine.model.signals.named().iter())
-        .map(|signal| vec![signal.name.clone(), signal.dim.si_unit()]);
+    let signals = (machine
+        .model
+        .signals
+        .named()
+        .iter()
+        .chain(machine.model.signals.offered()))
+    .map(|signal| vec![signal.name.clone(), signal.dim.si_unit()]);
     say_table("Signals", &["name", "unit"], signals)
 }

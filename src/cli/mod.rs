@@ -14,6 +14,7 @@ mod progress;
 mod render;
 mod run;
 mod serve;
+mod stress;
 mod study;
 mod train;
 mod verdict;
@@ -54,6 +55,8 @@ enum Command {
     Run(run::Args),
     /// Draw a moment of a run as a PNG, or the run as a GIF, without a window or a GPU
     Render(render::Args),
+    /// Find the peak stress in a part by finite elements, and write its field
+    Stress(stress::Args),
     /// Try many values of parameters, or draw them from their tolerances
     Sweep(study::SweepArgs),
     /// Join the CSV files of a sweep's shards
@@ -86,6 +89,7 @@ pub fn command_line() -> ExitCode {
         Some(Command::Check(args)) => check::execute(&args),
         Some(Command::Run(args)) => run::execute(&args),
         Some(Command::Render(args)) => render::execute(&args),
+        Some(Command::Stress(args)) => stress::execute(&args),
         Some(Command::Sweep(args)) => study::sweep(&args),
         Some(Command::Merge(args)) => study::merge(&args),
         Some(Command::Optimize(args)) => study::optimize(&args),

@@ -49,6 +49,11 @@ impl Progress {
         self.clocks = [Instant::now(); 2];
     }
 
+    /// Takes the line away while something is printed.
+    pub fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
+        self.bar.suspend(print)
+    }
+
     pub fn count(&self, done: usize, total: usize) {
         self.bar.set_length(total as u64);
         self.bar.set_position(done as u64);

@@ -6,11 +6,12 @@ use super::Verdict;
 use super::args::{PlanArgs, SceneArgs};
 use super::output::say;
 use super::progress::{Progress, SETTLING};
+use super::stress::{StyleArgs, parts_named, say_fields, sources_at};
 use super::verdict::{say_verdict, warn_of_run};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::model::{Id, PartId, index_of};
-use crate::picture::{Animation, Panel, Renderer};
+use crate::picture::{Animation, FieldLayer, FieldSource, Image, Look, Panel, Renderer};
 use crate::sim::{Simulation, Trace, parse_time};
 
 const PNG_SIZE: [usize; 2] = [1280, 720];
@@ -19,7 +20,7 @@ const SHORTEST_SIDE: usize = 16;
 const LONGEST_PNG_SIDE: usize = 8192;
 const LONGEST_GIF_SIDE: usize = 2048;
 /// Seconds past the end of its run that a machine can still be shown.
-const LONGEST_WAIT: f64 = 60.0;
+pub const LONGEST_WAIT: f64 = 60.0;
 /// In hundredths of a second: a frame, and the last one before the animation starts again.
 const FRAME_DELAY: u16 = 8;
 const LAST_DELAY: u16 = 150;
@@ -59,6 +60,11 @@ pub struct Args {
     /// Draw this part's free-body diagram
     #[arg(long, value_name = "PART")]
     free_body: Option<String>,
+    /// Paint the stress in these parts [without names: in those that have a `StressField`]
+    #[arg(long, value_name = "PART", num_args = 0..=1, value_delimiter = ',')]
+    stress: Option<Vec<String>>,
+    #[command(flatten)]
+    style: StyleArgs,
     /// Leave out the lamps, gauges and plots
     #[arg(long)]
     no_panel: bool,
@@ -86,11 +92,21 @@ pub fn execute(args: &Args) -> Verdict {
         .map(|name| index_of("part", name, names).map(PartId::new))
         .transpose()?;
 
+    let painted = args
+        .stress
+        .as_ref()
+        .map(|names| parts_named(&machine, names));
+    let painted = painted.transpose()?.unwrap_or_default();
+
     // The plots and the verdict are those of the whole run, whichever moment is shown.
     let mut progress = Progress::new(SETTLING);
     let start = Simulation::new(machine.clone(), &plan)?;
     progress.begin("Running");
     let (mut end, mut trace) = (start.clone(), Trace::with_peaks(&machine));
+    // One moment needs only its own loads.
+    if is_gif || args.worst || at.is_none() {
+        end.survey(&painted)?;
+    }
     end.run_to_end(|now| {
         trace.record(now);
         progress.follow(now);
@@ -114,24 +130,63 @@ pub fn execute(args: &Args) -> Verdict {
         renderer.state_verdict(summary.headline());
         renderer
     };
+    let worst = end
+        .surveyed_parts()
+        .into_iter()
+        .map(|part| FieldSource::worst_of(&end, part));
+    let worst = worst.collect::<Result<Vec<_>>>()?;
     let (bytes, shown) = if is_gif {
         let times = frame_times(at.unwrap_or(0.0), until.unwrap_or(end.time()), args.speed)?;
         let shown = format!("{:.3} s to {:.3} s", times[0], times[times.len() - 1]);
+        // One scale serves the whole run.
+        let mut style = args.style.style(&start, &worst)?;
+        style.top = Some(FieldLayer::new(&start, &Look::default(), &worst, style)?.top);
+        let draw = |renderer: &mut Renderer, now: &Simulation| {
+            let sources = worst.iter().map(|own| {
+                if args.worst {
+                    own.clone()
+                } else {
+                    own.moved_to(now)
+                }
+            });
+            renderer.draw_fields(now, &Vec::from_iter(sources), style)
+        };
         (
-            animate(&start, &times, size, renderer, &mut progress)?,
+            animate(&start, &times, size, (renderer, draw), &mut progress)?,
             shown,
         )
     } else {
-        let mut moment = if at.is_none() && !summary.passed {
+        let mut moment = if at.is_none() && !summary.passed && worst.is_empty() {
             end
         } else {
             start
         };
-        step_to(&mut moment, at.unwrap_or(0.0));
-        (
-            renderer().draw(&moment).to_png()?,
-            format!("{:.3} s", moment.time()),
-        )
+        let sources = match worst.first().filter(|_| at.is_none() || args.worst) {
+            Some(_) if args.worst => {
+                step_to(&mut moment, at.unwrap_or(0.0));
+                worst
+            }
+            Some(first) => {
+                // The first part's worst moment may lie between two ticks.
+                step_to(
+                    &mut moment,
+                    first.result.as_ref().map_or(0.0, |own| own.time_s),
+                );
+                let others = sources_at(&mut moment, &painted[1..])?;
+                [vec![first.clone().at_its_highest()], others].concat()
+            }
+            None => {
+                step_to(&mut moment, at.unwrap_or(0.0));
+                sources_at(&mut moment, &painted)?
+            }
+        };
+        let results = sources
+            .iter()
+            .filter_map(|own| Some((&own.member.name, own.result.as_ref()?)));
+        progress.suspend(|| say_fields(results))?;
+        let style = args.style.style(&moment, &sources)?;
+        let image = renderer().draw_fields(&moment, &sources, style)?;
+        (image.to_png()?, format!("{:.3} s", moment.time()))
     };
     drop(progress);
     files::write_atomic(&args.output, &bytes)?;
@@ -207,23 +262,27 @@ fn animate<'a>(
     start: &Simulation,
     times: &[f64],
     size: [usize; 2],
-    renderer: impl Fn() -> Renderer<'a>,
+    (renderer, draw): (
+        impl Fn() -> Renderer<'a>,
+        impl Fn(&mut Renderer, &Simulation) -> Result<Image>,
+    ),
     progress: &mut Progress,
 ) -> Result<Vec<u8>> {
     let film = || {
         let (mut renderer, mut moment) = (renderer(), start.clone());
+        let draw = &draw;
         renderer.samples = 2;
         move |time: f64| {
             step_to(&mut moment, time);
-            renderer.draw(&moment)
+            draw(&mut renderer, &moment)
         }
     };
     let spread = (0..PALETTE_FRAMES).map(|i| times[i * (times.len() - 1) / (PALETTE_FRAMES - 1)]);
-    let mut animation = Animation::new(size, &spread.map(film()).collect::<Vec<_>>())?;
+    let mut animation = Animation::new(size, &spread.map(film()).collect::<Result<Vec<_>>>()?)?;
     for (index, frame) in times.iter().copied().map(film()).enumerate() {
         progress.begin(&format!("Drawing frame {} of {}", index + 1, times.len()));
         animation.add(
-            &frame,
+            &frame?,
             if index + 1 < times.len() {
                 FRAME_DELAY
             } else {
@@ -234,7 +293,7 @@ fn animate<'a>(
     animation.finish()
 }
 
-fn step_to(simulation: &mut Simulation, time: f64) {
+pub fn step_to(simulation: &mut Simulation, time: f64) {
     let half_step = simulation.machine.model.settings.time_step / 2.0;
     while simulation.time() + half_step < time && !simulation.is_halted() {
         simulation.step();

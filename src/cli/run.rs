@@ -10,6 +10,7 @@ use super::args::{PlanArgs, SceneArgs};
 use super::gantt::say_timing;
 use super::output::{record, say, say_checks, say_json, say_results, say_table};
 use super::progress::{Progress, SETTLING};
+use super::stress::{parts_named, say_fields};
 use super::verdict::{say_balance, say_verdict, warn_of_run};
 use crate::error::{Result, warn};
 use crate::files;
@@ -42,6 +43,9 @@ pub struct Args {
     /// Write a printable HTML page: verdict, drawings, Gantt chart, plots and each check's workings
     #[arg(long, value_name = "FILE.html")]
     report: Option<PathBuf>,
+    /// Work out the stress in these parts, or in `none` [without names, or with --report: in those that have a `StressField`]
+    #[arg(long, value_name = "PART", num_args = 0..=1, value_delimiter = ',')]
+    stress: Option<Vec<String>>,
     /// Save the run with its scene, for `mechtwin view FILE` or `mechtwin run FILE` to replay anywhere
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
@@ -64,12 +68,23 @@ pub fn execute(args: &Args) -> Verdict {
         Some(recording) => recording.machine(args.scene.options.stepping())?,
         None => args.scene.load(&plan)?,
     };
+    let surveyed = match &args.stress {
+        Some(names) if names == &["none"] => Vec::new(),
+        Some(names) => parts_named(&machine, names)?,
+        None if args.report.is_some() => machine.parts_with_fields(),
+        None => Vec::new(),
+    };
+    let machine = match (&args.stress, &recording) {
+        (Some(_), None) => machine.with_signals_of(&surveyed, &plan)?,
+        _ => machine,
+    };
     let mut read = machine.scene.files_on_disk();
     read.extend(recording.as_ref().map(|_| PathBuf::from(&args.scene.scene)));
     let outputs = [&args.csv, &args.report, &args.record];
     files::check_outputs(outputs.into_iter().flatten(), &read)?;
     let mut progress = Progress::new(SETTLING);
     let mut run = start(machine.clone(), &plan, recording.as_ref())?;
+    run.survey(&surveyed)?;
     progress.begin("Running");
     let mut trace = args.csv.as_ref().map(|_| Trace::new(&machine, interval));
     let mut report = args.report.as_ref().map(|_| RunReport::new(&mut run));
@@ -192,6 +207,7 @@ fn say_run(run: &Run, summary: &Summary) -> Result<()> {
             check.design.is_none() && result.bound.is_none() && result.value.is_some()
         });
     say_results("Results", summary, only_from_run.map(|(result, _)| result))?;
+    say_fields(summary.stress.iter())?;
     let mut checks = summary.worst_first();
     checks.retain(|(_, result)| result.time_s.is_some() || result.status.is_past_limit());
     let past_limit = checks

@@ -64,6 +64,12 @@ impl<'a> Builder<'a> {
             .map_err(|error| error.or_at(item.name_span()))
     }
 
+    /// A signal of a part that is published only if something asks for it.
+    pub fn offer(&mut self, item: &Item, declared: &str, part: &str) -> Result<Slot> {
+        let (name, dim) = item.signal(declared, &[part]);
+        (self.model.signals.offer(name, dim)).map_err(|error| error.or_at(item.span()))
+    }
+
     /// Publishes `NAME.suffix`, where `NAME` is the item's name.
     pub fn signal(&mut self, item: &Item, suffix: &str) -> Result<Slot> {
         self.publish(item, &format!("NAME.{suffix}"), &[&item.name()?], 0.0)

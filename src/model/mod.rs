@@ -23,7 +23,7 @@ pub use feeds::least_size;
 pub(crate) use id::identifier;
 pub use id::{Id, Ids};
 pub use joints::{Coordinate, Motion};
-pub use parts::{Body, Color, Part, read_color};
+pub use parts::{Body, Color, Part, STEEL_MODULUS, read_color};
 pub use read::{Read, index_of, matches_pattern};
 pub use settings::{Integrator, LONGEST_RUN, MOST_STEPS, Settings};
 pub use signals::{Block, Signal, SignalTable, Slot, Values};

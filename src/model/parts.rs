@@ -14,16 +14,20 @@ use crate::scene::{Item, Node};
 
 #[rustfmt::skip]
 pub const MATERIAL: Kind = Kind::item("Material", Subject::Parts)
-    .about("A density and a colour, under a name. `Include(\"std/materials.ron\")` has the usual ones.")
-    .terms(&["density"])
+    .about("A density, elastic constants and a colour, under a name. `Include(\"std/materials.ron\")` has the usual ones.")
+    .terms(&["density", "Young's modulus", "Poisson's ratio", "yield strength"])
     .fields(&[
         text("name", "As parts name it."),
         ABOUT,
         number("density", DENSITY, "Gives the mass of its parts.").or(7850.0).positive(),
+        number("modulus", PRESSURE, "Young's, for a `StressField`.").optional("steel's, with a warning").positive(),
+        number("poisson", PLAIN, "Poisson's ratio.").or(0.3).between(0.0, 0.48),
+        number("yield_strength", PRESSURE, "For a field's utilisation.").optional("none").positive(),
         color("Of its parts.").or_word("#a4abb3").said("grey"),
     ])
     .example(r##"
-Material(name: "nylon", density: "1140 kg/m^3", color: "#e8e2d0"),
+Material(name: "nylon", density: "1140 kg/m^3", modulus: "3 GPa", poisson: 0.4, yield_strength: "70 MPa",
+    color: "#e8e2d0"),
 Part(name: "bush", material: "nylon", shape: Cylinder(unit: "mm", radius: (10, 14), span: 12)),"##);
 
 #[rustfmt::skip]
@@ -67,6 +71,16 @@ const fn reaction(name: &'static str, measure: Measure, meaning: &'static str) -
 }
 
 const MOST_PARTS: usize = 5000;
+/// Of a part that names no material: the weakest structural steel, S235 of EN 10025-2.
+pub const STEEL_MODULUS: f64 = 210e9;
+const STEEL_YIELD_STRENGTH: f64 = 235e6;
+
+#[derive(Clone, Copy)]
+pub struct Elasticity {
+    pub modulus: Option<f64>,
+    pub poisson: f64,
+    pub yield_strength: Option<f64>,
+}
 
 /// sRGB.
 pub type Color = [u8; 3];
@@ -77,6 +91,7 @@ pub struct Part {
     pub label: String,
     pub about: String,
     pub material: String,
+    pub elasticity: Elasticity,
     pub color: Color,
     pub parent: Option<PartId>,
     pub body: BodyId,
@@ -144,6 +159,7 @@ impl Body {
 struct Material {
     name: String,
     density: f64,
+    elasticity: Elasticity,
     color: Color,
 }
 
@@ -220,6 +236,11 @@ fn read_material(builder: &Builder, item: &Item, name: String) -> Result<Materia
     Ok(Material {
         name,
         density: builder.number(item, "density")?,
+        elasticity: Elasticity {
+            modulus: builder.optional_number(item, "modulus")?,
+            poisson: builder.number(item, "poisson")?,
+            yield_strength: builder.optional_number(item, "yield_strength")?,
+        },
         color: builder.color(item)?,
     })
 }
@@ -232,7 +253,9 @@ fn read_part(builder: &mut Builder, item: &Item, materials: &[Material]) -> Resu
     let find_material =
         |node: &Node| node.index_among("material", materials.iter().map(|m| &m.name));
     let material = item.get("material").map(find_material).transpose()?;
-    let steel = read_material(builder, &Item::blank(&MATERIAL), "steel".to_owned())?;
+    let mut steel = read_material(builder, &Item::blank(&MATERIAL), "steel".to_owned())?;
+    (steel.elasticity.modulus, steel.elasticity.yield_strength) =
+        (Some(STEEL_MODULUS), Some(STEEL_YIELD_STRENGTH));
     let material = material.map_or(&steel, |index| &materials[index]);
     let parent = item.get("parent").map(|node| read_parent(builder, node));
     let parent = parent.transpose()?;
@@ -256,6 +279,7 @@ fn read_part(builder: &mut Builder, item: &Item, materials: &[Material]) -> Resu
         material: material.name.clone(),
         color: item.get("color").map_or(Ok(material.color), read_color)?,
         density: material.density,
+        elasticity: material.elasticity,
         written: item.clone(),
         given,
         shape,

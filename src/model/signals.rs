@@ -3,6 +3,7 @@
 
 use std::collections::HashMap;
 use std::ops::{Index, IndexMut};
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use crate::error::{Error, Result};
 use crate::expr::Expr;
@@ -94,6 +95,11 @@ pub(super) struct Derived {
 pub struct SignalTable {
     named: Vec<Signal>,
     by_name: HashMap<String, usize>,
+    /// Signals that are costly, and so are published only if something asks for them: each with
+    /// whether a formula has.
+    offered: Vec<(Signal, AtomicBool)>,
+    /// Once the machine is loaded, no formula can ask any more.
+    is_closed: bool,
     initial: Values,
     /// Each formula stands after those it reads.
     derived: Vec<Derived>,
@@ -105,10 +111,53 @@ impl SignalTable {
     }
 
     pub fn get(&self, name: &str) -> Result<&Signal> {
-        match self.by_name.get(name) {
-            Some(&index) => Ok(&self.named[index]),
-            None => Err(Error::unknown("signal", name, self.names())),
+        self.look_up(name)
+            .ok_or_else(|| Error::unknown("signal", name, self.names()))
+    }
+
+    fn look_up(&self, name: &str) -> Option<&Signal> {
+        if let Some(&index) = self.by_name.get(name) {
+            return Some(&self.named[index]);
         }
+        let (signal, is_asked) =
+            (self.offered.iter()).find(|own| own.0.name == name && !self.is_closed)?;
+        is_asked.store(true, Ordering::Relaxed);
+        Some(signal)
+    }
+
+    /// Those that nothing has asked for.
+    pub fn offered(&self) -> impl Iterator<Item = &Signal> {
+        self.offered.iter().map(|own| &own.0)
+    }
+
+    pub(super) fn offer(&mut self, name: String, dim: Dim) -> Result<Slot> {
+        self.refuse_taken(&name)?;
+        let slot = self.allocate(0.0);
+        self.offered
+            .push((Signal { name, dim, slot }, AtomicBool::new(false)));
+        Ok(slot)
+    }
+
+    /// Publishes the offered signals that are `wanted` or that a formula has read.
+    pub fn take_up_offers(&mut self, is_wanted: impl Fn(&str) -> bool) {
+        let is_taken = |own: &mut (Signal, AtomicBool)| *own.1.get_mut() || is_wanted(&own.0.name);
+        for (signal, _) in self.offered.extract_if(.., is_taken) {
+            self.by_name.insert(signal.name.clone(), self.named.len());
+            self.named.push(signal);
+        }
+    }
+
+    pub fn close_offers(&mut self) {
+        self.take_up_offers(|_| false);
+        self.is_closed = true;
+    }
+
+    fn refuse_taken(&self, name: &str) -> Result<()> {
+        if self.by_name.contains_key(name) || self.offered().any(|own| own.name == name) {
+            return Err(Error::new(format!("the signal `{name}` already exists"))
+                .with_help("give this item a name of its own"));
+        }
+        Ok(())
     }
 
     pub fn initial(&self) -> Values {
@@ -164,10 +213,7 @@ impl SignalTable {
     }
 
     pub(super) fn publish(&mut self, name: String, dim: Dim, initial: f64) -> Result<Slot> {
-        if self.by_name.contains_key(&name) {
-            return Err(Error::new(format!("the signal `{name}` already exists"))
-                .with_help("give this item a name of its own"));
-        }
+        self.refuse_taken(&name)?;
         let slot = self.allocate(initial);
         self.by_name.insert(name.clone(), self.named.len());
         self.named.push(Signal { name, dim, slot });
@@ -239,11 +285,16 @@ fn dependency_order(formulas: &[Derived]) -> std::result::Result<Vec<usize>, usi
 
 impl Signals for SignalTable {
     fn find(&self, name: &str) -> Option<(usize, Dim)> {
-        let signal = &self.named[*self.by_name.get(name)?];
+        let signal = self.look_up(name)?;
         Some((signal.slot.0, signal.dim))
     }
 
     fn names(&self) -> Vec<String> {
-        self.named.iter().map(|s| s.name.clone()).collect()
+        let open = self.offered().filter(|_| !self.is_closed);
+        self.named
+            .iter()
+            .chain(open)
+            .map(|s| s.name.clone())
+            .collect()
     }
 }

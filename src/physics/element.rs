@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 pub use super::damping::{Damping, Rebound};
 pub use super::law::Law;
+pub use super::load_sheet::Entering;
 pub use super::step::{Step, share_closed};
 
 use super::contact::Contacts;
@@ -32,6 +33,11 @@ pub trait Element: Send + Sync {
 
     /// Publishes what follows from the loads of all the elements, the contacts and the masses.
     fn measure(&self, _solved: &mut Solved) {}
+
+    /// Tells its loads of the last step, for stress fields. Those in [`Solved::loads`] are known already.
+    fn enter_loads<'a>(&'a self, entering: &mut Entering<'a, '_>) {
+        entering.rows_along();
+    }
 
     /// How many separate forces it has. The error of a step is judged on each, against that
     /// force's own size; rows that make up one force, as two end stops do, share a gauge.

@@ -10,6 +10,7 @@ mod energy;
 mod fixed_step;
 mod hydraulics;
 mod law;
+mod load_sheet;
 mod mounting;
 mod reactions;
 mod solver;
@@ -22,10 +23,12 @@ mod tree;
 
 pub use contact::ContactPoint;
 pub use element::{Drawing, Figure};
+pub use elements::read_region;
 pub use energy::EnergyBalance;
+pub use load_sheet::{LoadSheet, Spread};
 pub use reactions::{FreeBody, Resultant};
 pub use substep::{Estimate, Shortfall};
-pub use tree::{Mount, Tree};
+pub use tree::{Cause, Mount, Spatial, Tree};
 
 use collision::{Clearance, LooseWorld};
 use contact::{ContactState, Contacts};
@@ -36,7 +39,7 @@ use reactions::Reactions;
 use solver::{RowId, Solver, System, Tolerance};
 use step::{Scheme, Statement, Step};
 use substep::Substeps;
-use tree::{BodyLoad, Spatial};
+use tree::BodyLoad;
 
 use crate::error::Result;
 use crate::model::{BodyId, Builder, CoordinateId, Event, FREE, Id, Model, PartId, Values};
@@ -51,6 +54,8 @@ pub fn kinds() -> impl Iterator<Item = &'static Kind> {
 pub struct Physics {
     /// Each with its first gauge.
     elements: Vec<(Box<dyn Element>, u32)>,
+    /// Empty for one that has none.
+    element_names: Vec<String>,
     contacts: Contacts,
     /// The contacts' gauges come after the elements'.
     first_contact_gauge: u32,
@@ -99,8 +104,9 @@ impl Physics {
         let ties = elements::ties(builder)?;
         assembly::assemble(builder, &ties)?;
         let first_slot = builder.model.signals.len();
-        let mut elements = elements::read(builder)?;
+        let (mut elements, mut element_names) = elements::read(builder)?;
         elements.extend(hydraulics::read(builder)?);
+        element_names.resize(elements.len(), String::new());
         let contacts = Contacts::read(builder)?;
         let reactions = Reactions::read(builder)?;
         builder.owners.elements = first_slot..builder.model.signals.len();
@@ -113,6 +119,7 @@ impl Physics {
         };
         Ok(Self {
             elements: elements.into_iter().map(with_gauge).collect(),
+            element_names,
             contacts,
             first_contact_gauge: gauges,
             reactions,

@@ -7,7 +7,7 @@
 use super::tree::{BodyLoad, Cause, Mount, Spatial, Tree};
 use super::{PhysicsState, Workspace};
 use crate::error::Result;
-use crate::geometry::Vec3;
+use crate::geometry::{Pose, Vec3};
 use crate::model::{BodyId, Builder, CoordinateId, Id, Model, PartId, Slot, Values};
 
 /// The signals of each jointed part: the size and components of the force, then of the moment.
@@ -79,7 +79,7 @@ impl Reactions {
 }
 
 impl Resultant {
-    fn of(wrench: Spatial, point: Vec3) -> Self {
+    pub fn of(wrench: Spatial, point: Vec3) -> Self {
         Self {
             point,
             force: wrench.linear,
@@ -87,8 +87,40 @@ impl Resultant {
         }
     }
 
-    fn wrench(&self) -> Spatial {
+    pub fn wrench(&self) -> Spatial {
         Spatial::force(self.force, self.point) + Spatial::moment(self.couple)
+    }
+
+    pub fn placed(self, pose: &Pose) -> Self {
+        Self {
+            point: pose.transform_point(self.point),
+            force: pose.rotation * self.force,
+            couple: pose.rotation * self.couple,
+        }
+    }
+
+    /// Takes in another, and moves to a point between the two.
+    pub fn absorb(&mut self, other: Self) {
+        let [before, added] = [self.force, other.force].map(Vec3::length);
+        let point = (self.point).lerp(other.point, added / (before + added).max(f64::MIN_POSITIVE));
+        *self = Self::of(self.wrench() + other.wrench(), point);
+    }
+}
+
+impl From<BodyLoad> for Resultant {
+    fn from(
+        BodyLoad {
+            point,
+            force,
+            couple,
+            ..
+        }: BodyLoad,
+    ) -> Self {
+        Self {
+            point,
+            force,
+            couple,
+        }
     }
 }
 
@@ -199,31 +231,22 @@ impl PhysicsState {
 
 /// Adds a load to the list, or to one of its cause that is there already.
 fn name_load(model: &Model, load: &BodyLoad, loads: &mut Vec<(String, Resultant)>) {
-    let mut own = Resultant::of(load.wrench(), load.point);
-    let name = match load.cause {
-        Cause::Teeth => "teeth",
-        Cause::Cut => "cut",
-        Cause::Applied => "applied",
-        Cause::Contact(part) => &model.parts[part].label,
-        Cause::Pin => "pin",
-        Cause::Chain => "chain",
-        Cause::Spring => "spring",
-        Cause::Cylinder => "cylinder",
-        Cause::Grip => "grip",
-        Cause::Mass => {
-            let force = model.settings.gravity * model.bodies[load.body].mass.mass;
-            loads.push((
-                "weight".to_owned(),
-                Resultant {
-                    force,
-                    couple: Vec3::ZERO,
-                    ..own
-                },
-            ));
-            own.force -= force;
-            "inertia"
-        }
-    };
+    let (mut own, name) = (Resultant::from(*load), load.cause.name(model));
+    if load.cause == Cause::Mass {
+        let (force, couple) = (
+            model.settings.gravity * model.bodies[load.body].mass.mass,
+            Vec3::ZERO,
+        );
+        loads.push((
+            "weight".to_owned(),
+            Resultant {
+                force,
+                couple,
+                ..own
+            },
+        ));
+        own.force -= force;
+    }
     // The points of one face make one force, between them.
     let is_face = |sum: &Resultant| {
         let [a, b] = [sum.force, own.force].map(Vec3::normalize_or_zero);
@@ -233,13 +256,7 @@ fn name_load(model: &Model, load: &BodyLoad, loads: &mut Vec<(String, Resultant)
         known == name && (sum.point == own.point || is_face(sum))
     };
     match loads.iter_mut().find(is_same) {
-        Some((_, sum)) => {
-            let [before, added] = [sum.force, own.force].map(Vec3::length);
-            let point = sum
-                .point
-                .lerp(own.point, added / (before + added).max(f64::MIN_POSITIVE));
-            *sum = Resultant::of(sum.wrench() + own.wrench(), point);
-        }
+        Some((_, sum)) => sum.absorb(own),
         None => loads.push((name.to_owned(), own)),
     }
 }

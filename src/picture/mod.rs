@@ -7,6 +7,7 @@
 mod animation;
 pub mod axis;
 mod camera;
+mod field;
 mod hot_spots;
 mod image;
 mod look;
@@ -23,6 +24,7 @@ mod tests;
 
 pub use animation::Animation;
 pub use camera::Camera;
+pub use field::{FieldLayer, FieldSource, FieldStyle};
 pub use hot_spots::{HotSpot, hot_spots};
 pub use image::Image;
 pub use look::Look;

@@ -34,6 +34,8 @@ pub struct Piece {
     pub is_see_through: bool,
     /// The plane that cuts it, in the world.
     pub section: Option<Plane>,
+    /// Of a stress field, in place of the colour: see [`super::field::PaintedPart::shades`].
+    pub shades: Option<Arc<Vec<[f32; 2]>>>,
 }
 
 impl Piece {
@@ -65,9 +67,14 @@ pub fn pieces(simulation: &Simulation, look: &Look) -> Vec<Piece> {
                 color: mix(part.color, COLLISION, highlight),
                 is_see_through: look.see_through.contains(&id),
                 section: look.section_of(id),
+                shades: None,
             })
         });
     let mut pieces: Vec<Piece> = parts.collect();
+    if pieces.len() == 1 && !look.hide.is_empty() {
+        // A part that is shown alone is shown without the machine's springs and chains.
+        return pieces;
+    }
     for (index, figure) in machine.physics.figures(&drawing).into_iter().enumerate() {
         pieces.extend(
             figure
@@ -85,6 +92,7 @@ pub fn pieces(simulation: &Simulation, look: &Look) -> Vec<Piece> {
                         .map_or(figure.color, load_color),
                     is_see_through: false,
                     section: look.section,
+                    shades: None,
                 }),
         );
     }

@@ -1,12 +1,16 @@
 //! Whole pictures without a GPU: the machine, its overlay and the instrument panel.
 
+use std::sync::Arc;
+
 use epaint::text::FontDefinitions;
 use epaint::{Fonts, Pos2, Rect, TextOptions, vec2};
 
+use super::field::{FieldLayer, FieldSource, FieldStyle};
 use super::overlay::{Options, Overlay, Shot};
 use super::palette::PAPER;
 use super::pen::Pen;
 use super::{Camera, Image, Look, Panel, hot_spots, pieces, raster};
+use crate::error::Result;
 use crate::model::presentation::View;
 use crate::sim::{Headline, Simulation};
 
@@ -58,6 +62,19 @@ impl<'a> Renderer<'a> {
         self.overlay.state_verdict(verdict);
     }
 
+    /// With these stress fields painted on their parts.
+    pub fn draw_fields(
+        &mut self,
+        now: &Simulation,
+        sources: &[FieldSource],
+        style: FieldStyle,
+    ) -> Result<Image> {
+        let look = Look::of(self.view, &now.drawing());
+        let layer = (!sources.is_empty()).then(|| FieldLayer::new(now, &look, sources, style));
+        self.overlay.fields = layer.transpose()?.map(Arc::new);
+        Ok(self.draw(now))
+    }
+
     pub fn draw(&mut self, simulation: &Simulation) -> Image {
         let [width, height] = self.size;
         let machine_width = width
@@ -67,10 +84,14 @@ impl<'a> Renderer<'a> {
         let drawing = simulation.drawing();
         let camera = Camera::of(self.view, &drawing, machine_width as f64 / height as f64);
         let look = Look::of(self.view, &drawing);
-        let (pieces, places) = (
+        let (mut pieces, mut places) = (
             pieces(simulation, &look),
             hot_spots(simulation, &look, self.options.worst),
         );
+        if let Some(layer) = &self.overlay.fields {
+            layer.paint(&mut pieces);
+            places.clear();
+        }
         let machine = raster::draw(
             &pieces,
             &places,

@@ -49,6 +49,7 @@ fn title(subject: Subject) -> &'static str {
         Subject::Operator => "Sensors and the operator",
         Subject::Sequences => "Sequences and faults",
         Subject::Checks => "Checks",
+        Subject::Stress => "Stress fields",
         Subject::Views => "Views, plots and instruments",
         Subject::Lessons => "Lessons",
         Subject::Modbus => "Modbus maps",

@@ -6,5 +6,6 @@ mod gantt;
 pub mod page;
 pub mod plot;
 mod run;
+mod stress;
 
 pub use run::RunReport;

@@ -5,14 +5,14 @@ use maud::{Markup, html};
 
 use super::page::{self, section, side_by_side, table};
 use super::plot::Chart;
-use super::{accuracy, checks, gantt};
+use super::{accuracy, checks, gantt, stress};
 use crate::checks::Status;
 use crate::error::Result;
 use crate::model::presentation::{Plot, View};
 use crate::model::{Event, EventKind};
-use crate::picture::Renderer;
 use crate::picture::axis::curve_points;
 use crate::picture::overlay::Options;
+use crate::picture::{FieldSource, FieldStyle, Renderer};
 use crate::sim::{Machine, Run, Simulation, Summary, Trace, Verification, named};
 use crate::units::{Unit, significant};
 
@@ -62,6 +62,8 @@ impl RunReport {
             @if !summary.warnings.is_empty() { (section("Warnings about the scene", warnings(&summary))) }
             (section("Accuracy", accuracy::details(&end.accuracy(), end.step_count(), verification)))
             (section("The machine and its checked places", self.drawings(end)?))
+            @let surveyed = end.surveyed_parts();
+            @if !surveyed.is_empty() { (section("Stress fields", stress::fields(&self.start, end, &surveyed)?)) }
             @if !summary.timing.bars.is_empty() { (section("Timing", gantt::timing(&summary))) }
             @if !plots.is_empty() { (section("Plots", side_by_side(plots.iter().map(|plot| self.chart(plot))))) }
             (section("Events", events(&summary)))
@@ -88,11 +90,11 @@ impl RunReport {
         Ok(html! {
             @if let Some(failure) = &self.first_failure {
                 @let caption = format!("The first failure, at {:.3} s", failure.time());
-                (drawing(failure, &views[0], Options::default(), &caption, "")?)
+                (figure(failure, (&views[0], None), Options::default(), &caption, "")?)
             }
             @for view in views.iter().take(MOST_VIEWS) {
                 @let caption = if view.about.is_empty() { &view.name } else { &view.about };
-                (drawing(&at_rest, view, worst, caption, "worst loads of the run")?)
+                (figure(&at_rest, (view, None), worst, caption, "worst loads of the run")?)
             }
         })
     }
@@ -112,16 +114,20 @@ impl RunReport {
     }
 }
 
-fn drawing(
+pub(super) fn figure(
     moment: &Simulation,
-    view: &View,
+    (view, fields): (&View, Option<(Vec<FieldSource>, FieldStyle)>),
     options: Options,
     caption: &str,
     note: &str,
 ) -> Result<Markup> {
     let mut renderer = Renderer::new(view, DRAWING_SIZE, None);
     (renderer.options, renderer.scale, renderer.samples) = (options, DRAWING_SCALE, 2);
-    let png = base64::engine::general_purpose::STANDARD.encode(renderer.draw(moment).to_png()?);
+    let image = match fields {
+        Some((sources, style)) => renderer.draw_fields(moment, &sources, style)?,
+        None => renderer.draw(moment),
+    };
+    let png = base64::engine::general_purpose::STANDARD.encode(image.to_png()?);
     Ok(html! { figure {
         figcaption { (caption) @if !note.is_empty() { span.note { " (" (note) ")" } } }
         img src={ "data:image/png;base64," (png) } alt=(caption) width=(DRAWING_SIZE[0]) height=(DRAWING_SIZE[1]);

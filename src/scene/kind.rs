@@ -22,6 +22,7 @@ pub enum Subject {
     Operator,
     Sequences,
     Checks,
+    Stress,
     Views,
     Lessons,
     Modbus,

@@ -113,6 +113,7 @@ impl Simulation {
                 ),
             });
         }
+        doubts.extend(self.stress_doubts());
         let since = doubts
             .iter()
             .map(|doubt| doubt.from_s)

@@ -13,6 +13,7 @@ use crate::model::presentation::{self, Presentation};
 use crate::model::{self, Builder, Model, Read};
 use crate::physics::{self, Physics, Tree};
 use crate::scene::{Kind, Origin, Scene};
+use crate::stress::{self, Fields};
 
 pub struct Machine {
     pub origin: Origin,
@@ -23,6 +24,9 @@ pub struct Machine {
     pub scene: Scene,
     pub model: Model,
     pub physics: Physics,
+    pub fields: Fields,
+    /// The fields' signals that a command has asked for, here and in every reload.
+    asked_for: Vec<String>,
     pub controller: Controller,
     pub checks: Vec<Check>,
     pub(super) gates: Vec<Gate>,
@@ -56,7 +60,11 @@ impl Read for Machine {
 
 /// Every kind that a machine is read from, once the language's own are expanded.
 pub fn kinds(extensions: &[Extension]) -> Vec<&'static Kind> {
-    let rest = [control::KINDS, &[&checks::KIND], presentation::KINDS];
+    let rest = [
+        control::KINDS,
+        &[&checks::KIND, &stress::KIND],
+        presentation::KINDS,
+    ];
     let extended = extensions.iter().map(|extension| extension.kinds);
     let rest = rest.into_iter().chain(extended).flatten().copied();
     model::kinds().chain(physics::kinds()).chain(rest).collect()
@@ -89,8 +97,14 @@ impl Machine {
         let settings = &mut builder.model.settings;
         settings.accuracy = stepping.accuracy(settings.accuracy);
         let physics = Physics::read(&mut builder)?;
+        let fields = Fields::read(&mut builder, &physics)?;
         let controller = Controller::read(&mut builder)?;
         let checks = checks::read(&builder)?;
+        let plotted = presentation::plotted_names(&builder)?;
+        builder
+            .model
+            .signals
+            .take_up_offers(|name| plotted.iter().any(|own| own == name));
         let presentation = read_presentation(&builder, &checks)?;
         let model = builder.finish()?;
         let mut machine = Self {
@@ -101,6 +115,8 @@ impl Machine {
             model,
             scene,
             physics,
+            fields,
+            asked_for: Vec::new(),
             controller,
             checks,
             presentation,
@@ -111,6 +127,7 @@ impl Machine {
         machine.controller.emergency =
             control::EmergencyStops::read(&machine, &machine.controller)?;
         machine.read_extensions()?;
+        machine.model.signals.close_offers();
         Ok(machine)
     }
 
@@ -139,24 +156,31 @@ impl Machine {
 
     /// Reads the scene again, with other parameters or for another plan.
     pub fn reload(&self, overrides: &[(String, String)], plan: &Plan) -> Result<Self> {
-        Self::load_with(
-            &self.origin,
-            overrides,
-            plan,
-            self.stepping,
-            self.extensions,
-        )
+        self.load_again(overrides, plan, self.stepping)
     }
 
     /// Reads the scene again, for another accuracy.
     pub fn with_stepping(&self, stepping: Stepping, plan: &Plan) -> Result<Self> {
-        Self::load_with(
-            &self.origin,
-            &self.overrides,
-            plan,
-            stepping,
-            self.extensions,
-        )
+        self.load_again(&self.overrides, plan, stepping)
+    }
+
+    fn load_again(
+        &self,
+        overrides: &[(String, String)],
+        plan: &Plan,
+        stepping: Stepping,
+    ) -> Result<Self> {
+        let mut machine =
+            Self::load_with(&self.origin, overrides, plan, stepping, self.extensions)?;
+        machine.ask_for(self.asked_for.clone());
+        Ok(machine)
+    }
+
+    pub(super) fn ask_for(&mut self, signals: Vec<String>) {
+        self.model
+            .signals
+            .take_up_offers(|name| signals.iter().any(|own| own == name));
+        self.asked_for.extend(signals);
     }
 
     /// This machine, or a fresh load of it if the plan has a fault that must be built in.

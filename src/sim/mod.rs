@@ -14,6 +14,7 @@ mod run;
 pub mod session;
 mod simulation;
 mod stepping;
+mod stress;
 mod substeps;
 mod summary;
 mod timing;

@@ -13,6 +13,7 @@ impl Simulation {
 
     /// `has_stepped` is whether the machine has settled or been prepared.
     pub(super) fn observe_start(&mut self, has_stepped: bool) {
+        self.observe_stress();
         self.extremes = [self.values.all().to_vec(), self.values.all().to_vec()];
         if !self.is_halted() {
             let machine = &self.machine;
@@ -34,6 +35,7 @@ impl Simulation {
 
     /// Shows the present values to the checks, and takes them into the tick's swing.
     fn observe(&mut self, fresh: Option<&Values>) {
+        self.observe_stress();
         let values = (&self.values, fresh);
         (self.checks).update(&self.machine.checks, values, self.time, &mut self.raised);
         self.note_worst_moments();

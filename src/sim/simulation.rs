@@ -14,6 +14,7 @@ use crate::error::Result;
 use crate::geometry::Pose;
 use crate::model::{Event, EventKind, LONGEST_RUN, MOST_STEPS, PartId, Slot, Values, index_of};
 use crate::physics::{Drawing, PhysicsState};
+use crate::stress::Watch;
 
 /// Seconds on hold after which a run with nobody to resume it is given up.
 const LONGEST_HOLD: f64 = 600.0;
@@ -35,6 +36,7 @@ pub struct Simulation {
     pub control: ControlState,
     pub checks: Tracker,
     pub(super) worst_moments: WorstMoments,
+    pub(super) watches: Vec<Watch>,
     pub events: Vec<Event>,
     pub(super) crashes: Crashes,
     /// The least and the greatest of every slot so far.
@@ -65,6 +67,7 @@ impl Simulation {
             control: machine.controller.start(),
             checks: Tracker::new(&machine.checks),
             worst_moments: Vec::new(),
+            watches: Vec::new(),
             events: Vec::new(),
             crashes: Crashes::default(),
             extremes: Default::default(),
@@ -78,6 +81,7 @@ impl Simulation {
             swing: Default::default(),
             machine,
         };
+        simulation.watch_read_fields()?;
         simulation.tick().refresh();
         let sequences = &simulation.machine.controller.sequences;
         let preparation = simulation.sequence.and_then(|s| sequences[s].preparation);

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::{Accuracy, Machine, Simulation, Timing, Warning};
 use crate::checks::{Bound, Check, Reading, Status};
 use crate::model::PartId;
+use crate::stress::StressResult;
 
 const FORMAT: u32 = 1;
 
@@ -48,6 +49,9 @@ pub struct Summary {
     /// Whether the run was as accurate as asked; `None` after `check`.
     #[serde(default)]
     pub accuracy: Option<Accuracy>,
+    /// By part: each stress field that was worked out, at its worst moment.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub stress: IndexMap<String, StressResult>,
     /// What is doubtful in the scene's text, such as a field that nothing reads.
     #[serde(default)]
     pub warnings: Vec<Warning>,
@@ -275,12 +279,14 @@ impl Simulation {
         });
         let clearance = self.physics.least_clearance(&machine.physics);
         let accuracy = self.accuracy();
-        let is_unresolved = accuracy.asked.is_some() && !accuracy.met;
+        let is_unresolved = accuracy.is_missed();
         let mut base = Summary::new(machine, results.collect());
         let outside =
             (machine.scene).live_range_warnings(self.checks.broken_ranges(&machine.checks));
         base.warnings.extend(outside.iter().map(Warning::new));
+        base.warnings.extend(self.stress_warnings());
         Summary {
+            stress: self.stress_results(),
             sequence: self.sequence.map(|index| sequences[index].name.clone()),
             passed: base.passed && !is_unresolved && !self.events.iter().any(|event| event.fails),
             duration_s: self.duration(),

@@ -223,9 +223,9 @@ impl EventSummary {
 }
 
 impl Accuracy {
-    /// Whether one was asked for, and not met.
+    /// Whether one was asked for and not met, or a stress field is in doubt.
     pub(crate) fn is_missed(&self) -> bool {
-        self.asked.is_some() && !self.met
+        !self.met && (self.asked.is_some() || self.doubts.iter().any(Doubt::is_of_stress))
     }
 
     pub(crate) fn is_in_doubt(&self, id: &str) -> bool {

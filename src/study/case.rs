@@ -181,6 +181,11 @@ impl Requirement {
 impl Study {
     /// Compiles every formula once, so that a slip in one is bad input and not a failed case.
     pub fn new(machine: Arc<Machine>, question: Question) -> Result<Self> {
+        let formulas = [&question.outputs[..], &question.requirements].concat();
+        let machine = match &question.plan {
+            Some(plan) => machine.reading(&formulas, plan)?,
+            None => machine,
+        };
         let start = question
             .plan
             .as_ref()

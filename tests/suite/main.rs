@@ -26,6 +26,7 @@ mod scene_layout;
 mod screws;
 mod serve;
 mod spindle_clamp;
+mod stress;
 mod studies;
 mod training;
 mod tutorial;

@@ -5,7 +5,7 @@ mod plot;
 mod view;
 
 pub use instruments::{Arrow, Gauge, Lamp};
-pub use plot::{Curve, Plot};
+pub use plot::{Curve, Plot, plotted_names};
 pub use view::{Plane, View};
 
 use super::{Read, index_of};

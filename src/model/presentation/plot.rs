@@ -62,14 +62,7 @@ impl Curve {
 impl Plot {
     pub(super) fn read(source: &impl Read, item: &Item) -> Result<Self> {
         let written = item.need("signals")?;
-        let labelled: Vec<(&Node, &Node)> = match written.entries() {
-            Ok(entries) => entries.iter().map(|(label, name)| (label, name)).collect(),
-            Err(_) => written
-                .one_or_many()
-                .iter()
-                .map(|name| (name, name))
-                .collect(),
-        };
+        let labelled = labelled(written);
         let Some(&(_, first)) = labelled.first() else {
             return Err(written.error("a plot needs at least one signal"));
         };
@@ -121,4 +114,30 @@ fn require_fit(source: &impl Read, unit: &Unit, signal: &Node) -> Result<()> {
     }
     Err((unit.dim().mismatch(dim).or_at(signal.span()))
         .with_help("the signals on one axis of a plot share one unit"))
+}
+
+/// The signals that the scene's plots name.
+pub fn plotted_names(source: &impl Read) -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for item in &source.items(&KIND)? {
+        let curves = labelled(item.need("signals")?)
+            .into_iter()
+            .map(|curve| curve.1);
+        names.extend(
+            curves
+                .chain(item.get("against"))
+                .filter_map(|name| Some(name.text().ok()?.to_owned())),
+        );
+    }
+    Ok(names)
+}
+
+/// Each curve's label and signal.
+fn labelled(written: &Node) -> Vec<(&Node, &Node)> {
+    match written.entries() {
+        Ok(entries) => entries.iter().map(|(label, name)| (label, name)).collect(),
+        Err(_) => (written.one_or_many().iter())
+            .map(|name| (name, name))
+            .collect(),
+    }
 }

@@ -55,6 +55,21 @@ impl Plane {
     pub fn height_of(&self, point: Vec3) -> f64 {
         self.normal.dot(point - self.point)
     }
+
+    /// What it leaves of a line.
+    pub fn keep(&self, ends: [Vec3; 2]) -> Option<[Vec3; 2]> {
+        let [from, to] = ends.map(|end| self.height_of(end));
+        let crossing = ends[0].lerp(ends[1], from / (from - to));
+        (from.min(to) <= 0.0).then(|| {
+            ends.map(|end| {
+                if self.height_of(end) > 0.0 {
+                    crossing
+                } else {
+                    end
+                }
+            })
+        })
+    }
 }
 
 #[derive(Clone)]

@@ -28,6 +28,8 @@ pub struct ContactPoint {
     pub normal_force: f64,
     /// On the first part.
     pub friction: Vec3,
+    /// To an end of the flat face that it stands for, if its parts cannot turn against each other.
+    pub half_face: Vec3,
     pub(super) source: SourceId,
     pub(super) gap: f64,
     /// This point's part of the stiffness of its pair of faces.
@@ -72,6 +74,7 @@ impl ContactPoint {
             normal,
             normal_force: 0.0,
             friction: Vec3::ZERO,
+            half_face: Vec3::ZERO,
             source,
             gap,
             share,
@@ -247,6 +250,11 @@ impl ContactPoint {
         let mut second = first.opposite(bodies[1]);
         second.cause = Cause::Contact(self.parts[0]);
         [first, second]
+    }
+
+    /// If it stands for like faces all round an axis.
+    pub fn axis_of_ring(&self) -> Option<Vec3> {
+        self.balanced_about.map(|[_, axis]| axis)
     }
 
     /// The whole force on the first part.

@@ -234,7 +234,7 @@ impl SectionPair {
         }
 
         let found = &state.found;
-        let mut emit = |approach: &Approach, share: f64| {
+        let mut emit = |approach: &Approach, share: f64, half_face: f64| {
             if (self.across.as_ref()).is_some_and(|across| {
                 across.have_parted(&self.outlines, approach, now, relative.translation.z)
             }) {
@@ -251,6 +251,7 @@ impl SectionPair {
             let mut contact =
                 ContactPoint::new(self.source, self.parts, point, normal, approach.gap, share);
             contact.only_tangent = (!self.rubs_across).then(|| world_from_plane.rotation * tangent);
+            contact.half_face = world_from_plane.rotation * tangent * half_face;
             contact.may_touch = approach.gap < 2.0 * motion + margin / 8.0;
             let is_balanced = |drum: Drum| {
                 let is_like = |other: &&Approach| {
@@ -276,7 +277,7 @@ impl SectionPair {
                 let bears = |(_, other): (usize, &Approach)| {
                     (1.0 - (other.gap - approach.gap).abs() / resting_margin).max(0.0)
                 };
-                emit(approach, 1.0 / same_face.map(bears).sum::<f64>());
+                emit(approach, 1.0 / same_face.map(bears).sum::<f64>(), 0.0);
             } else if same_face
                 .min_by_key(|(_, other)| (other.gap / SAME_GAP) as i64)
                 .is_some_and(|(i, _)| i == index)
@@ -284,8 +285,11 @@ impl SectionPair {
                 // Without turning, the deepest point of a face speaks for all of it.
                 // A fixed step keeps its results, and a drum's like faces look different ways.
                 match model.settings.accuracy.is_some() && self.drum.is_none() {
-                    true => emit(&amid_face(approach, found), 1.0),
-                    false => emit(approach, 1.0),
+                    true => {
+                        let (middle, half_face) = amid_face(approach, found);
+                        emit(&middle, 1.0, half_face);
+                    }
+                    false => emit(approach, 1.0, 0.0),
                 }
             }
         }
@@ -344,16 +348,14 @@ impl SectionPair {
 }
 
 /// The same approach, halfway between the ends of all that touches together with it. A joint would
-/// feel a false moment if the force of a flat face acted at one of its corners.
-fn amid_face(approach: &Approach, found: &[Approach]) -> Approach {
+/// feel a false moment if the force of a flat face acted at one of its corners. With it comes half the face's length.
+fn amid_face(approach: &Approach, found: &[Approach]) -> (Approach, f64) {
     let along = approach.normal.perp();
     let is_flush = |other: &&Approach| {
         other.normal.dot(approach.normal) > SAME_FACE && (other.gap - approach.gap).abs() < SAME_GAP
     };
     let places = (found.iter().filter(is_flush)).map(|end| along.dot(end.point - approach.point));
     let [low, high] = places.fold([0.0_f64; 2], |[low, high], at| [low.min(at), high.max(at)]);
-    Approach {
-        point: approach.point + along * low.midpoint(high),
-        ..*approach
-    }
+    let point = approach.point + along * low.midpoint(high);
+    (Approach { point, ..*approach }, (high - low) / 2.0)
 }

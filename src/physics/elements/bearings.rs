@@ -6,7 +6,7 @@ use super::gear_pair::turning_joint;
 use crate::error::Result;
 use crate::geometry::Vec3;
 use crate::model::{BodyId, Builder, Read, Slot};
-use crate::physics::element::{Element, Solved, Step};
+use crate::physics::element::{Element, Entering, Solved, Step};
 use crate::physics::tree::{BodyLoad, Cause};
 use crate::scene::Item;
 use crate::scene::define::*;
@@ -114,6 +114,13 @@ pub fn read(builder: &mut Builder, item: &Item) -> Result<Box<dyn Element>> {
 
 impl Element for Bearings {
     fn apply(&self, _step: &mut Step) {}
+
+    fn enter_loads<'a>(&'a self, entering: &mut Entering<'a, '_>) {
+        let places = self
+            .supports
+            .map(|along| self.origin + self.direction * along);
+        entering.sheet.bearings.push((self.body, places));
+    }
 
     fn measure(&self, solved: &mut Solved) {
         let (tree, model) = (solved.tree, solved.model);

@@ -1,24 +1,32 @@
-//! An applied force: along a joint, or as a vector through a point of a part.
+//! An applied force: along a joint, or as a vector through a point or over a surface of a part.
+
+use std::sync::Arc;
 
 use crate::error::Result;
-use crate::geometry::Vec3;
-use crate::model::{BodyId, Builder, GROUND, Read, Slot, Travel};
-use crate::physics::element::{Element, Solved, Step};
-use crate::physics::tree::{BodyLoad, Cause, Spatial};
-use crate::scene::Item;
+use crate::geometry::{Region, Vec3};
+use crate::model::shape::read_solid;
+use crate::model::{BodyId, Builder, GROUND, PartId, Read, Slot, Travel, Values};
+use crate::physics::element::{Element, Entering, Solved, Step};
+use crate::physics::load_sheet::{Applied, Spread};
+use crate::physics::tree::{BodyLoad, Cause, Tree};
 use crate::scene::define::*;
+use crate::scene::{Item, Node};
 use crate::units::Dim;
 
 #[rustfmt::skip]
 pub const KIND: Kind = Kind::item("Force", Subject::Forces)
-    .about("An applied load: along a motion, or through a point of a part.")
+    .about("An applied load: along a motion, through a point of a part, or spread over some of its surface.")
     .terms(&["external load", "point load", "applied torque", "moment"])
     .fields(&[
         NAME,
         ALONG.said("required without `part`"),
         part("part", "What it acts on instead.").optional("none"),
-        point("at", "In the part's frame.").with("part"),
+        point("at", "In the part's frame.").said("the middle of `on`, or else the origin").with("part"),
+        shapes("on", "For a `StressField`, it is spread over the surface within this. A face that is flush with the shape's own counts.")
+            .optional("a small spot").with("part"),
+        choice("spread", &["Even", "Bearing"], "`Bearing` presses on the faces that meet it, by the cosine, as a pin does in its bore.").with("on"),
         live("force", EFFORT, "One value with `along`; with `part`, three components in the world's frame."),
+        live("torque", TORQUE, "A couple as well: three components in the world's frame.").optional("none").with("part"),
     ])
     .signals(&[effort("Its value; with `part`, its size.")])
     .example(r#"
@@ -32,16 +40,32 @@ struct JointForce {
 }
 
 struct PointForce {
+    part: PartId,
     body: BodyId,
     /// In the body's frame.
     point: Vec3,
     /// In the world's frame.
     components: [Slot; 3],
+    torque: Option<[Slot; 3]>,
+    on: Option<(Arc<Region>, Spread)>,
     size: Slot,
 }
 
+/// The surface of a part within the shapes that `node` gives.
+pub fn read_region(builder: &mut Builder, part: PartId, node: &Node) -> Result<Arc<Region>> {
+    let solid = read_solid(builder.scene, node, &mut builder.model.warnings)?;
+    let part = &builder.model.parts[part];
+    let region = (part.shape.as_ref()).and_then(|shape| Region::new(shape.fine_mesh(), solid));
+    region.map(Arc::new).ok_or_else(|| {
+        (node.error(format!(
+            "none of the surface of `{}` lies within this shape",
+            part.name
+        )))
+        .with_help("give it in the part's frame, with its `unit`")
+    })
+}
+
 pub fn read(builder: &mut Builder, item: &Item) -> Result<Box<dyn Element>> {
-    let formula = item.need("force")?;
     match (item.get("along"), item.get("part")) {
         (Some(_), None) => {
             let (along, ref item) = builder.along(item)?;
@@ -50,17 +74,34 @@ pub fn read(builder: &mut Builder, item: &Item) -> Result<Box<dyn Element>> {
             Ok(Box::new(JointForce { along, force }))
         }
         (None, Some(part)) => {
-            let part = &builder.model.parts[builder.part(part)?];
-            let point = builder.point(item, "at")?;
-            let item = &item.measuring(Dim::LENGTH);
-            let [x, y, z] = builder.tuple(formula)?;
-            let (body, point) = (part.body, part.body_from_part.transform_point(point));
-            let mut component = |formula| builder.live_in(item, "force", formula);
+            let (part, item) = (builder.part(part)?, &item.measuring(Dim::LENGTH));
+            let on = item.get("on").map(|shape| {
+                let spreads = [("Even", Spread::Bonded), ("Bearing", Spread::Bearing)];
+                Ok((
+                    read_region(builder, part, shape)?,
+                    item.choice("spread", &spreads)?,
+                ))
+            });
+            let on = on.transpose()?;
+            let point = match (&on, item.get("at")) {
+                (Some((region, _)), None) => region.centre,
+                _ => builder.point(item, "at")?,
+            };
+            let mut vector = |field| -> Result<_> {
+                let [x, y, z] = builder.tuple(item.need(field)?)?;
+                let mut component = |formula| builder.live_in(item, field, formula);
+                Ok([component(x)?, component(y)?, component(z)?])
+            };
             Ok(Box::new(PointForce {
-                body,
-                point,
-                components: [component(x)?, component(y)?, component(z)?],
+                components: vector("force")?,
+                torque: item.has("torque").then(|| vector("torque")).transpose()?,
+                body: builder.model.parts[part].body,
+                point: builder.model.parts[part]
+                    .body_from_part
+                    .transform_point(point),
                 size: builder.signal(item, "force")?,
+                part,
+                on,
             }))
         }
         _ => Err(item.error("a force needs either `along` or `part`")),
@@ -71,23 +112,46 @@ impl Element for JointForce {
     fn apply(&self, step: &mut Step) {
         step.push(&self.along.terms, step.values[self.force]);
     }
+
+    fn enter_loads<'a>(&'a self, entering: &mut Entering<'a, '_>) {
+        entering.along(
+            entering.name,
+            &self.along.terms,
+            entering.values[self.force],
+        );
+    }
+}
+
+impl PointForce {
+    fn load(&self, values: &Values, tree: &Tree) -> BodyLoad {
+        let vector = |slots: [Slot; 3]| Vec3::from_array(slots.map(|slot| values[slot]));
+        BodyLoad {
+            body: self.body,
+            point: tree.poses[self.body].transform_point(self.point),
+            force: vector(self.components),
+            couple: self.torque.map_or(Vec3::ZERO, vector),
+            cause: Cause::Applied,
+        }
+    }
 }
 
 impl Element for PointForce {
     fn apply(&self, step: &mut Step) {
-        let force = Vec3::from_array(self.components.map(|slot| step.values[slot]));
-        let point = step.tree.poses[self.body].transform_point(self.point);
-        step.values[self.size] = force.length();
-        step.push_between([self.body, GROUND], Spatial::force(force, point));
+        let load = self.load(step.values, step.tree);
+        step.values[self.size] = load.force.length();
+        step.push_between([self.body, GROUND], load.wrench());
     }
 
     fn finish(&self, solved: &mut Solved) {
-        solved.loads.push(BodyLoad {
-            body: self.body,
-            point: solved.tree.poses[self.body].transform_point(self.point),
-            force: Vec3::from_array(self.components.map(|slot| solved.values[slot])),
-            couple: Vec3::ZERO,
-            cause: Cause::Applied,
+        solved.loads.push(self.load(solved.values, solved.tree));
+    }
+
+    fn enter_loads<'a>(&'a self, entering: &mut Entering<'a, '_>) {
+        entering.sheet.applied.push(Applied {
+            name: entering.name,
+            part: self.part,
+            load: self.load(entering.values, entering.tree).into(),
+            on: self.on.as_ref().map(|(region, spread)| (region, *spread)),
         });
     }
 }

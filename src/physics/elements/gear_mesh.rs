@@ -6,7 +6,7 @@
 use super::gear_pair::GearPair;
 use crate::error::Result;
 use crate::model::{Builder, CoordinateId, Read, Slot};
-use crate::physics::element::{Element, Law, Solved, Step, share_closed};
+use crate::physics::element::{Element, Entering, Law, Solved, Step, share_closed};
 use crate::physics::tree::{BodyLoad, Cause};
 use crate::scene::Item;
 use crate::scene::define::*;
@@ -135,6 +135,9 @@ pub fn read(builder: &mut Builder, item: &Item) -> Result<Box<dyn Element>> {
 }
 
 impl Element for GearMesh {
+    /// Its row is located as it finishes.
+    fn enter_loads<'a>(&'a self, _entering: &mut Entering<'a, '_>) {}
+
     fn apply(&self, step: &mut Step) {
         let values = &*step.values;
         let [(first, a), (second, b)] = self.approach;

@@ -14,6 +14,7 @@ mod handling;
 mod joint;
 mod kienzle;
 mod pin;
+mod pressure;
 mod release;
 mod sag;
 mod seat;
@@ -26,6 +27,7 @@ mod taper;
 mod thread;
 mod yielding_spring;
 
+pub use force::read_region;
 pub use pin::{Tie, ties};
 pub use release::released_bodies;
 
@@ -41,6 +43,7 @@ const BASIC: &[ElementKind] = &[
     (&thread::KIND, thread::read),
     (&yielding_spring::KIND, yielding_spring::read),
     (&force::KIND, force::read),
+    (&pressure::KIND, pressure::read),
     (&hand::KIND, hand::read),
     (&brake::KIND, brake::read),
     (&servo::KIND, servo::read),
@@ -63,13 +66,19 @@ pub fn kinds() -> impl Iterator<Item = &'static Kind> {
     basic.chain(handling::KINDS).chain(nested).copied()
 }
 
-pub fn read(builder: &mut Builder) -> Result<Vec<Box<dyn Element>>> {
+type Named = (Vec<Box<dyn Element>>, Vec<String>);
+
+/// With their names; that of a joint's own element is empty.
+pub fn read(builder: &mut Builder) -> Result<Named> {
     let mut elements = joint::read_all(builder)?;
     elements.extend(handling::read_all(builder)?);
+    let mut names = vec![String::new(); elements.len()];
     for (kind, read) in BASIC {
         for item in &builder.scene.items_of(kind)? {
             let first_slot = builder.model.signals.len();
             elements.push(read(builder, item)?);
+            let name = item.allows("name").then(|| item.get("name")?.text().ok());
+            names.push(name.flatten().unwrap_or(kind.name).to_owned());
             if DRIVES.iter().any(|drive| item.is(drive)) {
                 builder
                     .owners
@@ -78,5 +87,5 @@ pub fn read(builder: &mut Builder) -> Result<Vec<Box<dyn Element>>> {
             }
         }
     }
-    Ok(elements)
+    Ok((elements, names))
 }

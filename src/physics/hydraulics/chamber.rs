@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use crate::error::Result;
 use crate::geometry::Pose;
 use crate::model::{Builder, CoordinateId, Event, Read, Slot, Travel, Values, weighted_sum};
-use crate::physics::element::{Element, Law, Solved, Step};
+use crate::physics::element::{Element, Entering, Law, Solved, Step};
 use crate::physics::elements::strut::Strut;
 use crate::scene::define::*;
 use crate::units::Dim;
@@ -193,6 +193,13 @@ impl Ports {
 }
 
 impl Element for Ports {
+    /// A hinged cylinder locates its own load.
+    fn enter_loads<'a>(&'a self, entering: &mut Entering<'a, '_>) {
+        for port in &self.ports {
+            entering.along(&port.name, &port.inflow, -entering.values[port.pressure]);
+        }
+    }
+
     fn apply(&self, step: &mut Step) {
         let fillings = self.fillings(step.values, step.velocity, step.model.settings.time_step);
         for (gauge, port) in self.ports.iter().enumerate() {

@@ -30,6 +30,23 @@ pub enum Cause {
     Mass,
 }
 
+impl Cause {
+    pub fn name(self, model: &Model) -> &str {
+        match self {
+            Self::Teeth => "teeth",
+            Self::Cut => "cut",
+            Self::Applied => "applied",
+            Self::Contact(part) => &model.parts[part].label,
+            Self::Pin => "pin",
+            Self::Chain => "chain",
+            Self::Spring => "spring",
+            Self::Cylinder => "cylinder",
+            Self::Grip => "grip",
+            Self::Mass => "inertia",
+        }
+    }
+}
+
 impl BodyLoad {
     /// `force` on the first body, and its opposite on the second.
     pub fn between(bodies: [BodyId; 2], point: Vec3, force: Vec3, cause: Cause) -> [Self; 2] {

@@ -3,6 +3,7 @@
 
 mod arrows;
 mod callouts;
+mod field;
 mod free_body;
 mod labels;
 mod legend;
@@ -11,6 +12,7 @@ mod status;
 use epaint::text::FontsView;
 use epaint::{Pos2, Rect, Shape};
 
+use super::field::FieldLayer;
 use super::pen::Pen;
 use super::{Camera, Look};
 use crate::geometry::{Bounds, Vec3};
@@ -111,6 +113,8 @@ impl Shot<'_> {
 /// Keep one for each picture that is redrawn: it remembers where things stood, so that they keep still.
 #[derive(Default)]
 pub struct Overlay {
+    /// Its scale and peaks take the place of the checked places and the arrows.
+    pub fields: Option<std::sync::Arc<FieldLayer>>,
     status: status::Status,
     labels: labels::Labels,
     arrows: arrows::Arrows,
@@ -132,6 +136,13 @@ impl Overlay {
         }
         if shot.options.messages {
             status::draw_messages(shot, &mut pen, &mut taken);
+        }
+        if let Some(layer) = &self.fields {
+            field::draw_legend(shot, layer, &mut pen, &mut taken);
+            legend::draw(shot, false, &mut pen, &mut taken);
+            let cards = std::mem::take(&mut pen.shapes);
+            field::draw_peaks(shot, layer, &mut pen, &mut taken);
+            return [pen.shapes, cards].concat();
         }
         let has_loads =
             shot.options.places && places.iter().any(|place| place.utilisation.is_some());

@@ -38,6 +38,8 @@ pub struct Facet {
     pub nearness: Gradient<f64>,
     /// Divided by the depth, which keeps it true in perspective.
     pub normal: Gradient<Vec3>,
+    /// Of a stress field, likewise.
+    pub shade: Gradient<Vec2>,
     pub material: usize,
 }
 
@@ -45,6 +47,7 @@ pub struct Facet {
 struct Vertex {
     point: Vec3,
     normal: Vec3,
+    shade: Vec2,
 }
 
 pub struct Stage {
@@ -100,7 +103,14 @@ impl Stage {
         material: Material,
         piece: &Piece,
     ) {
-        let vertex = |(&point, &normal): (&Vec3, &Vec3)| Vertex {
+        let shade = |index: usize| {
+            piece
+                .shades
+                .as_ref()
+                .map(|all| all[index].map(f64::from).into())
+        };
+        let vertex = |(index, (&point, &normal)): (usize, (&Vec3, &Vec3))| Vertex {
+            shade: shade(index).unwrap_or_default(),
             point: pose.transform_point(point),
             normal: pose.rotation * normal,
         };
@@ -108,6 +118,7 @@ impl Stage {
             .positions
             .iter()
             .zip(&mesh.normals)
+            .enumerate()
             .map(vertex)
             .collect();
         let facets = if piece.is_see_through {
@@ -146,6 +157,7 @@ impl Facet {
         is_seen.then(|| Self {
             nearness: Gradient::through(corners, vertices.map(|v| v.point.z.recip())),
             normal: Gradient::through(corners, vertices.map(|v| v.normal / v.point.z)),
+            shade: Gradient::through(corners, vertices.map(|v| v.shade / v.point.z)),
             corners,
             material,
         })
@@ -170,6 +182,7 @@ fn clip(polygon: &mut Vec<Vertex>, plane: &Plane) {
             polygon.push(Vertex {
                 point: kept.point.lerp(cut.point, share),
                 normal: kept.normal.lerp(cut.normal, share),
+                shade: kept.shade.lerp(cut.shade, share),
             });
         }
     }

@@ -147,6 +147,7 @@ impl<'a> Band<'a> {
                 material: facet.material,
                 point: self.stage.lens.unproject(x, y, hit.nearness),
                 normal: facet.normal.at(x, y).normalize_or_zero(),
+                shade: facet.shade.at(x, y) / hit.nearness,
             })
         })
         .collect()

@@ -3,7 +3,8 @@
 use super::facets::Lens;
 use crate::geometry::{Pose, Vec2, Vec3};
 use crate::model::Color;
-use crate::picture::palette::INK;
+use crate::picture::field::field_color;
+use crate::picture::palette::{INK, PAPER};
 use crate::picture::{HotSpot, Piece, Subject};
 
 /// Towards each light, in the camera's frame: above the left shoulder, and low on the right.
@@ -45,6 +46,8 @@ pub struct Surface {
     pub material: usize,
     pub point: Vec3,
     pub normal: Vec3,
+    /// Of a stress field: its share of the scale, and its hatching.
+    pub shade: Vec2,
 }
 
 #[derive(Clone)]
@@ -54,6 +57,7 @@ pub struct Material {
     tints: Vec<Tint>,
     /// Only on a cut face: the direction across its lines. They keep still, which keeps a GIF small.
     hatch: Option<Vec2>,
+    has_field: bool,
 }
 
 #[derive(Clone)]
@@ -88,6 +92,7 @@ impl Material {
             color: Rgb::of(piece.color),
             tints: tints.collect(),
             hatch: None,
+            has_field: piece.shades.is_some(),
         }
     }
 
@@ -112,8 +117,8 @@ impl Material {
                 color = color.towards(tint.color, (tint.strength * left) as f32);
             }
         }
+        let pixels = surface.point.truncate() / surface.point.z * (lens.focal / samples as f64);
         if let Some(across) = self.hatch {
-            let pixels = surface.point.truncate() / surface.point.z * (lens.focal / samples as f64);
             let is_line = pixels.dot(across).rem_euclid(HATCH_PITCH) < 1.2;
             return color.times(if is_line { 0.84 } else { 1.03 });
         }
@@ -121,6 +126,21 @@ impl Material {
         let light = 0.5 - 0.08 * surface.normal.y as f32
             + 0.52 * facing(KEY_LIGHT)
             + 0.16 * facing(FILL_LIGHT);
+        if self.has_field {
+            // Gently lit, so that its colours can still be matched with the scale.
+            let color = Rgb::of(field_color(surface.shade.x)).times(0.5 + 0.5 * light);
+            let is_line = pixels.element_sum().rem_euclid(0.7 * HATCH_PITCH) < 1.5;
+            let is_dark = !(0.2..0.8).contains(&surface.shade.x);
+            let ink = Rgb::of(if is_dark { PAPER } else { INK });
+            return color.towards(
+                ink,
+                if surface.shade.y > 0.5 && is_line {
+                    0.4
+                } else {
+                    0.0
+                },
+            );
+        }
         color
             .times(light)
             .towards(Rgb(255.0, 255.0, 255.0), 0.32 * facing(GLINT).powi(36))

@@ -81,6 +81,10 @@ impl Run {
         self.simulation.keep_worst_moments();
     }
 
+    pub(crate) fn survey(&mut self, parts: &[crate::model::PartId]) -> Result<()> {
+        self.simulation.survey(parts)
+    }
+
     pub(crate) fn simulation(&self) -> &Simulation {
         &self.simulation
     }

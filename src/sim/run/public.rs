@@ -85,6 +85,9 @@ impl Run {
 
     /// The present value of a signal. `mechtwin list SCENE` names them.
     pub fn signal(&self, name: &str) -> Result<f64> {
+        if let Some(worked_out) = self.simulation.unread_signal(name) {
+            return worked_out;
+        }
         let signal = self.simulation.machine.model.signals.get(name)?;
         Ok(self.simulation.values[signal.slot])
     }

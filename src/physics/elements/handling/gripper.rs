@@ -5,8 +5,8 @@ use super::jaws::Jaws;
 use super::seat::{SEAT_FIELDS, Seat};
 use crate::error::Result;
 use crate::geometry::Vec3;
-use crate::model::{Builder, PartId, Read, Slot, Values};
-use crate::physics::element::{Damping, Law, Solved, Step};
+use crate::model::{Builder, CoordinateId, PartId, Read, Slot, Values};
+use crate::physics::element::{Damping, Entering, Law, Solved, Step};
 use crate::physics::tree::{BodyLoad, Cause, Spatial, Tree};
 use crate::scene::Item;
 use crate::scene::define::*;
@@ -44,6 +44,7 @@ Gripper(name: "hand", part: "wrist", takes: "blank", close: "time > 0.1 s", time
 Servo(name: "wrist", target: "if(hand.holds, 100 mm, 0)", speed: "0.5 m/s", acceleration: "2 m/s^2", limit: "200 N"),"#);
 
 pub struct Gripper {
+    name: String,
     pub label: String,
     pub seat: Seat,
     /// In its body's frame.
@@ -63,6 +64,7 @@ impl Gripper {
     pub fn read(builder: &mut Builder, item: &Item, payloads: &mut Vec<PartId>) -> Result<Self> {
         let seat = Seat::read(builder, item, payloads)?;
         Ok(Self {
+            name: item.name()?,
             label: item.name()?.replace('_', " "),
             point: (seat.body_from_part).transform_point(builder.point(item, "at")?),
             seat,
@@ -79,6 +81,13 @@ impl Gripper {
 
     pub fn held(&self, values: &Values) -> Option<usize> {
         self.seat.payload(values[self.holds])
+    }
+
+    /// The jaws' slides and their force, which the payload meets and so no row shows.
+    pub fn squeeze<'a>(&'a self, entering: &mut Entering<'a, '_>) -> (&'a [CoordinateId], f64) {
+        let force = entering.values[self.jaws.force];
+        (self.jaws.joints.iter()).for_each(|&jaw| entering.along(&self.name, &[(jaw, 1.0)], force));
+        (&self.jaws.joints, force)
     }
 
     /// Sets or clears its hold without a look at the jaws, as a hand does.

@@ -16,7 +16,7 @@ const SWITCH_BAND: f64 = 1e-3;
 
 pub struct Jaws {
     /// Each at 0 when open and at `stroke` when shut. A clamp that is not drawn has none.
-    joints: Vec<CoordinateId>,
+    pub joints: Vec<CoordinateId>,
     stroke: f64,
     has_stroke: bool,
     time: f64,
@@ -28,7 +28,7 @@ pub struct Jaws {
     closure: Slot,
     open: Slot,
     shut: Slot,
-    force: Slot,
+    pub force: Slot,
 }
 
 impl Jaws {

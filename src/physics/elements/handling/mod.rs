@@ -17,7 +17,8 @@ use rack::Rack;
 
 use crate::error::Result;
 use crate::model::{BodyId, Builder, Event, EventKind, PartId, Slot, Values};
-use crate::physics::element::{Element, Solved, Step};
+use crate::physics::element::{Element, Entering, Solved, Step};
+use crate::physics::load_sheet::Carried;
 use crate::physics::tree::Mount;
 use crate::scene::Kind;
 
@@ -187,6 +188,21 @@ impl Handling {
 }
 
 impl Element for Handling {
+    fn enter_loads<'a>(&'a self, entering: &mut Entering<'a, '_>) {
+        for payload in &self.payloads {
+            let (by, jaws) = match payload.carrier(entering.values) {
+                Carrier::Gripper(id) => (
+                    self.grippers[id].seat.part,
+                    self.grippers[id].squeeze(entering),
+                ),
+                Carrier::Rack(rack, _) => (self.racks[rack].seat.part, Default::default()),
+                _ => continue,
+            };
+            let payload = payload.part;
+            entering.sheet.carried.push(Carried { payload, by, jaws });
+        }
+    }
+
     fn apply(&self, step: &mut Step) {
         let mut rows = 0;
         for (id, gripper) in self.grippers.iter().enumerate() {

@@ -18,6 +18,7 @@ pub const SEAT_FIELDS: &[Field] = &[
 ];
 
 pub struct Seat {
+    pub part: PartId,
     pub body: BodyId,
     pub body_from_part: Pose,
     /// Indices into the scene's payloads. Signals count these from 1.
@@ -54,8 +55,10 @@ impl Seat {
         if takes.is_empty() {
             return Err(list.error("none of these parts has `payload: true`"));
         }
-        let part = &model.parts[builder.part(item.need("part")?)?];
+        let id = builder.part(item.need("part")?)?;
+        let part = &model.parts[id];
         Ok(Self {
+            part: id,
             body: part.body,
             body_from_part: part.body_from_part,
             takes,

@@ -1,8 +1,7 @@
 // Stands in for bevy_egui's shader, with the same inputs.
 //
-// egui's thin strokes are made to be blended in sRGB, and Bevy blends in linear light, where dark
-// text comes out faint and light text fringed. This makes up for it, and spares a software
-// renderer six powers for each pixel.
+// egui's thin strokes are made to be blended in sRGB, and so they are here. That also spares a
+// software renderer every conversion.
 
 struct Placement {
     scale: vec2<f32>,
@@ -32,12 +31,6 @@ fn vs_main(
 @fragment
 fn fs_main(in: Point) -> @location(0) vec4<f32> {
     let texel = textureSample(image, image_sampler, in.uv);
-    let srgb = saturate(in.color.rgb / max(in.color.a, 1e-4));
-    let tint = srgb * (srgb * (srgb * 0.305306 + 0.682171) + 0.012523);
-    // The only texture that is not opaque is the font's, which is white.
-    let color = tint * select(texel.rgb, vec3(1.0), texel.a < 1.0);
-    let cover = in.color.a * texel.a;
-    let darkness = 1.0 - dot(tint, vec3(0.3, 0.6, 0.1));
-    let opacity = cover + darkness * cover * (1.0 - cover);
-    return vec4(color * opacity, opacity);
+    // The only texture that is not opaque is the font's, which is white. The stage's holds sRGB values.
+    return in.color * select(texel, vec4(texel.a), texel.a < 1.0);
 }

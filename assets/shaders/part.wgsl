@@ -1,5 +1,5 @@
 // Faces and edges of one piece of the machine. A mesh without normals is a list of edges.
-// Colours are mixed in sRGB, as in `mechtwin render`.
+// Colours are mixed and stored in sRGB, as in `mechtwin render`.
 //
 // No loop or branch may depend on a uniform alone: Mesa's software driver would compile the
 // shader again for every piece in every frame.
@@ -21,12 +21,16 @@ struct Finish {
     hatch: vec2<f32>,
     // Metres by which rounding may lift the edges of a cut face off its plane.
     slack: f32,
+    // Of two cut faces that overlap, that with the higher number shows.
+    precedence: u32,
 }
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(0) var<uniform> finish: Finish;
 
-// Pixels of depth by which an edge is drawn in front of its faces.
+// Pixels of depth by which an edge is drawn in front of its faces, and a cut face in front of a
+// face that lies in the plane.
 const EDGE_LIFT = 2.0;
+const CUT_LIFT = 0.2;
 
 struct Vertex {
     @builtin(instance_index) instance: u32,
@@ -40,7 +44,10 @@ struct Point {
     @builtin(position) clip: vec4<f32>,
     // In the world, and then its height above the section.
     @location(0) place: vec4<f32>,
-#ifdef VERTEX_NORMALS
+#ifdef CUT_FACE
+    // The section's depth at a pixel is `dot(depth_law, vec3(pixel, 1.0))`.
+    @location(1) @interpolate(flat) depth_law: vec3<f32>,
+#else ifdef VERTEX_NORMALS
     // In the camera's frame, and then the cosine of the angle to the line of sight.
     @location(1) normal: vec4<f32>,
 #endif
@@ -54,20 +61,25 @@ fn vertex(in: Vertex) -> Point {
     var seen = (view.view_from_world * world).xyz;
     var out: Point;
     out.place = vec4(world.xyz, height);
-#ifdef VERTEX_NORMALS
+    // One for an orthographic camera, and else zero.
+    let is_parallel = view.clip_from_view[3][3];
+    // A pixel's size; in perspective, at a depth of one.
+    let pixel = 2.0 / (view.clip_from_view[1][1] * view.viewport.w);
+    let to_eye = mix(-seen, vec3(0.0, 0.0, 1.0), is_parallel);
+#ifdef CUT_FACE
+    let plane = vec4(finish.section.xyz, -finish.section.w) * view.world_from_view * view.view_from_clip;
+    let law = -plane.xyw / plane.z * (1.0 + CUT_LIFT * pixel * (1.0 - is_parallel));
+    let lift = CUT_LIFT * pixel * view.clip_from_view[2][2] * is_parallel;
+    out.depth_law = vec3(law.xy * vec2(2.0, -2.0) / view.viewport.zw, law.z - law.x + law.y + lift);
+#else ifdef VERTEX_NORMALS
     let normal = (world_from_mesh * vec4(in.normal, 0.0)).xyz;
     let facing = (view.view_from_world * vec4(normal, 0.0)).xyz;
-    out.normal = vec4(facing, -dot(facing, normalize(seen)));
+    out.normal = vec4(facing, dot(facing, normalize(to_eye)));
 #else
-    seen *= 1.0 - EDGE_LIFT * 2.0 / (view.clip_from_view[1][1] * view.viewport.w);
+    seen += EDGE_LIFT * pixel * to_eye;
 #endif
     out.clip = view.clip_from_view * vec4(seen, 1.0);
     return out;
-}
-
-// Within 1/255 of the exact curve, and much cheaper on a software renderer.
-fn linear(srgb: vec3<f32>) -> vec3<f32> {
-    return srgb * (srgb * (srgb * 0.305306 + 0.682171) + 0.012523);
 }
 
 fn tint(color: vec3<f32>, point: vec3<f32>, spot: vec4<f32>, own: vec4<f32>) -> vec3<f32> {
@@ -76,12 +88,18 @@ fn tint(color: vec3<f32>, point: vec3<f32>, spot: vec4<f32>, own: vec4<f32>) -> 
 }
 
 fn tinted(point: vec3<f32>) -> vec3<f32> {
-    var color = tint(finish.color.rgb, point, finish.spots[0], finish.tints[0]);
+    var color = finish.color.rgb;
+#if SPOTS_USED > 0
+    color = tint(color, point, finish.spots[0], finish.tints[0]);
     color = tint(color, point, finish.spots[1], finish.tints[1]);
+#endif
+#if SPOTS_USED > 2
     color = tint(color, point, finish.spots[2], finish.tints[2]);
     color = tint(color, point, finish.spots[3], finish.tints[3]);
     color = tint(color, point, finish.spots[4], finish.tints[4]);
-    return tint(color, point, finish.spots[5], finish.tints[5]);
+    color = tint(color, point, finish.spots[5], finish.tints[5]);
+#endif
+    return color;
 }
 
 // A key light above the left shoulder, a fill low on the right, and a glint.
@@ -97,26 +115,43 @@ fn lit(color: vec3<f32>, normal: vec3<f32>) -> vec3<f32> {
     return mix(color * light, vec3(1.0), 0.32 * glint * glint);
 }
 
-@fragment
-fn fragment(in: Point) -> @location(0) vec4<f32> {
 #ifdef CUT_FACE
+struct CutFace {
+    @location(0) color: vec4<f32>,
+    @builtin(frag_depth) depth: f32,
+}
+
+// Depths that each triangle works out for itself differ by rounding, and overlapping faces speckle.
+// These are the same to the last bit, but for their precedence.
+@fragment
+fn fragment(in: Point) -> CutFace {
     let to_line = abs(fract(dot(in.clip.xy, finish.hatch)) - 0.5) / length(finish.hatch);
     let color = tinted(in.place.xyz) * (1.03 - 0.17 * saturate(1.0 - to_line));
-    return vec4(linear(saturate(color)), finish.color.a);
-#else ifdef VERTEX_NORMALS
+    let depth = saturate(dot(in.depth_law, vec3(in.clip.xy, 1.0)));
+    return CutFace(vec4(color, finish.color.a), bitcast<f32>(bitcast<u32>(depth) + finish.precedence));
+}
+#else
+@fragment
+fn fragment(in: Point) -> @location(0) vec4<f32> {
+#ifdef VERTEX_NORMALS
     // Towards the outline of a round face, the squared cosine falls in step with the distance.
     let squared = in.normal.w * in.normal.w;
     let to_outline = squared / max(length(vec2(dpdx(squared), dpdy(squared))), 1e-9);
+#ifdef IS_CUT
     if in.place.w > 0.0 {
         discard;
     }
+#endif
     let face = lit(tinted(in.place.xyz), normalize(in.normal.xyz));
     let color = mix(finish.edge_color.rgb, face, saturate(to_outline - 0.3));
-    return vec4(linear(saturate(color)), finish.color.a);
+    return vec4(saturate(color), finish.color.a);
 #else
+#ifdef IS_CUT
     if in.place.w > 0.0 {
         discard;
     }
-    return vec4(linear(finish.edge_color.rgb), finish.edge_color.a);
+#endif
+    return finish.edge_color;
 #endif
 }
+#endif

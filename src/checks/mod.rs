@@ -4,10 +4,14 @@ mod explain;
 mod status;
 #[cfg(test)]
 mod tests;
+mod topic;
 mod tracker;
 
 pub use explain::{Explanation, Input};
 pub use status::{Bound, Status, YIELDS};
+#[cfg(feature = "viewer")]
+pub use topic::nearest_to_failing;
+pub use topic::{Rank, Topic, share_text};
 pub use tracker::Tracker;
 
 use std::collections::HashMap;
@@ -35,7 +39,10 @@ pub const KIND: Kind = Kind::item("Check", Subject::Checks)
         unit("unit", "Of the result.").optional("mm, MPa, N, rpm…"),
         live("limit", OWN, "The most that the value may be. Without this or `at_least`, it is a plain result.").optional("none"),
         live("at_least", OWN, "The least that it may be, in place of `limit`.").optional("none"),
-        choice("severity", &["Fail", "Warn"], "Past the limit. A live check also raises an `overload` event."),
+        choice("severity", &["Fail", "Warn"], "Past the limit. A live check also raises an `overload` event, which people see named by its `subject`."),
+        choice("subject", &["Strength", "Life", "Time", "Clearance", "Function"], "Its group in the viewer. By its unit, a stress, \
+            the most of a force or torque and the least of a plain number are `Strength`; the least of a time is `Life`, and the \
+            most `Time`; a length is `Clearance`; all else is `Function`.").optional("by its unit"),
         number("strength", OWN, "What the safety factor on the label refers to.").optional("the limit").positive(),
         number("yields_at", OWN, "Where an elastic formula ends. Past it the result is shown as `yields`, not as a figure. \
             For a peak Hertz pressure it is 1.6 times the softer part's yield strength (Johnson, Contact Mechanics). \
@@ -67,6 +74,7 @@ pub struct Check {
     pub place: Option<Place>,
     /// `None` for a plain result.
     pub bound: Option<Bound>,
+    pub topic: Topic,
     /// The status once the limit is passed.
     pub severity: Status,
     /// The material's strength, where the safety factor refers to it and not to the limit.
@@ -202,6 +210,10 @@ impl Check {
                 .get("part")
                 .map(|part| read_place(builder, item, part))
                 .transpose()?,
+            topic: match item.has("subject") {
+                true => item.choice("subject", &Topic::ALL)?,
+                false => Topic::usual(unit.dim(), bound),
+            },
             bound,
             severity: item.choice("severity", &severities)?,
             strength,

@@ -109,7 +109,7 @@ pub fn say_checks(
             format!("{mark} {}", quantity(result.limit, &result.unit)),
             result
                 .share
-                .map_or("-".to_owned(), |share| format!("{:.0} %", 100.0 * share)),
+                .map_or("-".to_owned(), crate::checks::share_text),
             kind(result),
             describe(summary, id, result),
         ]

@@ -11,7 +11,7 @@ use super::verdict::{say_verdict, warn_of_run};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::model::{Id, PartId, index_of};
-use crate::picture::{Animation, FieldLayer, FieldSource, Image, Look, Panel, Renderer};
+use crate::picture::{FieldLayer, FieldSource, Image, Look, Panel, Renderer, film, frame_times};
 use crate::sim::{Simulation, Trace, parse_time};
 
 const PNG_SIZE: [usize; 2] = [1280, 720];
@@ -21,14 +21,6 @@ const LONGEST_PNG_SIDE: usize = 8192;
 const LONGEST_GIF_SIDE: usize = 2048;
 /// Seconds past the end of its run that a machine can still be shown.
 pub const LONGEST_WAIT: f64 = 60.0;
-/// In hundredths of a second: a frame, and the last one before the animation starts again.
-const FRAME_DELAY: u16 = 8;
-const LAST_DELAY: u16 = 150;
-/// Seconds that an animation lasts at least and at most, unless its speed is given.
-const PLAY_TIME: [f64; 2] = [6.0, 12.0];
-const MOST_FRAMES: usize = 3000;
-/// Frames that are drawn beforehand to choose the palette.
-const PALETTE_FRAMES: usize = 8;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -232,32 +224,6 @@ fn parse_size(text: &str, longest: usize) -> Result<[usize; 2]> {
     })
 }
 
-/// The moments of a run that a GIF shows, evenly spaced and with both ends.
-fn frame_times(from: f64, until: f64, speed: Option<f64>) -> Result<Vec<f64>> {
-    let span = until - from;
-    if span < 0.0 {
-        return Err(Error::new(format!(
-            "the GIF would start at {from} s, after its end at {until} s"
-        )));
-    }
-    let play_time = match speed {
-        Some(speed) if speed > 0.0 => span / speed,
-        Some(_) => return Err(Error::new("`--speed` must be greater than zero")),
-        None => span.clamp(PLAY_TIME[0], PLAY_TIME[1]),
-    };
-    let steps = ((100.0 * play_time / f64::from(FRAME_DELAY)).round() as usize).max(1);
-    if steps > MOST_FRAMES {
-        return Err(
-            Error::new(format!("the GIF would have over {MOST_FRAMES} frames")).with_help(
-                "raise `--speed`, or choose a part of the run with `--at` and `--until`",
-            ),
-        );
-    }
-    Ok((0..=steps)
-        .map(|step| from + span * step as f64 / steps as f64)
-        .collect())
-}
-
 fn animate<'a>(
     start: &Simulation,
     times: &[f64],
@@ -268,7 +234,7 @@ fn animate<'a>(
     ),
     progress: &mut Progress,
 ) -> Result<Vec<u8>> {
-    let film = || {
+    let take = || {
         let (mut renderer, mut moment) = (renderer(), start.clone());
         let draw = &draw;
         renderer.samples = 2;
@@ -277,20 +243,10 @@ fn animate<'a>(
             draw(&mut renderer, &moment)
         }
     };
-    let spread = (0..PALETTE_FRAMES).map(|i| times[i * (times.len() - 1) / (PALETTE_FRAMES - 1)]);
-    let mut animation = Animation::new(size, &spread.map(film()).collect::<Result<Vec<_>>>()?)?;
-    for (index, frame) in times.iter().copied().map(film()).enumerate() {
-        progress.begin(&format!("Drawing frame {} of {}", index + 1, times.len()));
-        animation.add(
-            &frame?,
-            if index + 1 < times.len() {
-                FRAME_DELAY
-            } else {
-                LAST_DELAY
-            },
-        )?;
-    }
-    animation.finish()
+    film(times, size, take, |number| {
+        progress.begin(&format!("Drawing frame {number} of {}", times.len()));
+        Ok(())
+    })
 }
 
 pub fn step_to(simulation: &mut Simulation, time: f64) {

@@ -228,7 +228,7 @@ fn say_run(run: &Run, summary: &Summary) -> Result<()> {
     let events = (summary.events.iter()).map(|event| {
         vec![
             seconds(event.time_s),
-            event.kind.clone(),
+            summary.word_for(event).to_owned(),
             event.message.clone(),
         ]
     });

@@ -1,4 +1,4 @@
-//! A perspective camera.
+//! A perspective camera. An orthographic one is the same, from so far away that no pixel differs.
 
 use epaint::{Pos2, Rect, pos2};
 
@@ -28,6 +28,17 @@ impl Camera {
             target,
             up: view.up,
             field_of_view: View::FIELD_OF_VIEW,
+        }
+    }
+
+    /// The same picture at the target, through another lens.
+    #[cfg(feature = "viewer")]
+    pub fn with_field_of_view(self, field_of_view: f64) -> Self {
+        let retreat = (self.field_of_view / 2.0).tan() / (field_of_view / 2.0).tan();
+        Self {
+            eye: self.target + (self.eye - self.target) * retreat,
+            field_of_view,
+            ..self
         }
     }
 

@@ -2,7 +2,7 @@
 
 use crate::geometry::Vec3;
 use crate::model::presentation::{Plane, View};
-use crate::model::{Id, PartId};
+use crate::model::{Color, Id, PartId};
 use crate::physics::Drawing;
 
 /// Starts from a view; the viewer lets users change it.
@@ -20,6 +20,18 @@ pub struct Look {
     pub is_plain: bool,
     /// How far an exploded view has moved each part; empty for none.
     pub shifts: Vec<Vec3>,
+    /// What has moved them, and moves the force elements' figures too.
+    pub explosion: Option<Explosion>,
+    /// Parts that stand out, each tinged with a colour.
+    pub marked: Vec<(PartId, Color)>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+#[cfg_attr(not(feature = "viewer"), allow(dead_code))]
+pub struct Explosion {
+    pub centre: Vec3,
+    /// Each thing is moved this many times its distance from the centre.
+    pub spread: f64,
 }
 
 impl Look {
@@ -35,12 +47,22 @@ impl Look {
             labels: view.labels.clone(),
             contact_arrows: view.contact_arrows,
             is_plain: view.is_plain,
-            shifts: Vec::new(),
+            ..Self::default()
         }
     }
 
     pub fn shift(&self, part: PartId) -> Vec3 {
         self.shifts.get(part.index()).copied().unwrap_or(Vec3::ZERO)
+    }
+
+    /// How far the explosion moves something that is centred here. What is cut stays cut.
+    pub fn shift_at(&self, point: Vec3) -> Vec3 {
+        let across = self.section.map_or(Vec3::ZERO, |plane| plane.normal);
+        self.explosion
+            .map_or(Vec3::ZERO, |Explosion { centre, spread }| {
+                let offset = point - centre;
+                spread * (offset - across * across.dot(offset))
+            })
     }
 
     /// The plane that cuts this part, if any does.

@@ -8,6 +8,7 @@ mod animation;
 pub mod axis;
 mod camera;
 mod field;
+mod film;
 mod hot_spots;
 mod image;
 mod look;
@@ -22,12 +23,16 @@ mod sight;
 #[cfg(test)]
 mod tests;
 
-pub use animation::Animation;
 pub use camera::Camera;
 pub use field::{FieldLayer, FieldSource, FieldStyle};
+pub use film::{film, frame_times};
 pub use hot_spots::{HotSpot, hot_spots};
 pub use image::Image;
+#[cfg(feature = "viewer")]
+pub use look::Explosion;
 pub use look::Look;
 pub use panel::Panel;
 pub use pieces::{Piece, Subject, collisions, pieces};
 pub use renderer::Renderer;
+#[cfg(feature = "viewer")]
+pub use sight::is_covered;

@@ -14,6 +14,9 @@ pub const GRID: Color = [0xe3, 0xe8, 0xee];
 pub const PAPER: Color = [0xff, 0xff, 0xff];
 pub const ACCENT: Color = [0x00, 0x72, 0xb2];
 pub const COLLISION: Color = [0xe8, 0x1e, 0x32];
+/// Of the two parts that have come nearest.
+#[cfg(feature = "viewer")]
+pub const NEAR_MISS: Color = [0x00, 0xd8, 0xf0];
 pub const FORCE: Color = [0x14, 0x2c, 0x8c];
 
 /// For curves and bars: Okabe and Ito's colours, which colour-blind readers can tell apart.

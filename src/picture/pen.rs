@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use epaint::emath::Align2;
 use epaint::text::{FontsView, LayoutJob};
-use epaint::{Color32, FontId, Galley, Pos2, Rect, Shape, Stroke, StrokeKind};
+use epaint::{Color32, FontId, Galley, Pos2, Rect, Shape, Stroke, StrokeKind, vec2};
 
-use super::palette::{PAPER, RULE, paint};
+use super::palette::{PAPER, RULE, Theme, paint};
 use crate::model::Color;
 use crate::units::{Dim, Unit};
 
@@ -17,15 +17,35 @@ pub const LARGE: f32 = 15.5;
 
 pub struct Pen<'a, 'f> {
     fonts: &'a mut FontsView<'f>,
+    /// Of text, lines and cards. Fills keep their colours.
+    pub theme: Theme,
     pub shapes: Vec<Shape>,
+}
+
+/// A text that wraps, with another at the right end of its first line.
+pub struct Row {
+    left: Arc<Galley>,
+    right: Arc<Galley>,
+    width: f32,
+}
+
+impl Row {
+    pub fn height(&self) -> f32 {
+        self.left.size().y.max(self.right.size().y).ceil()
+    }
 }
 
 impl<'a, 'f> Pen<'a, 'f> {
     pub fn new(fonts: &'a mut FontsView<'f>) -> Self {
         Self {
             fonts,
+            theme: Theme::Light,
             shapes: Vec::new(),
         }
+    }
+
+    pub fn shade(&self, color: Color) -> Color32 {
+        paint(self.theme.shade(color))
     }
 
     pub fn add(&mut self, shape: Shape) {
@@ -42,7 +62,7 @@ impl<'a, 'f> Pen<'a, 'f> {
         rows: usize,
     ) -> Arc<Galley> {
         let font = FontId::proportional(size);
-        let mut job = LayoutJob::simple(text.to_owned(), font, paint(color), width.max(1.0));
+        let mut job = LayoutJob::simple(text.to_owned(), font, self.shade(color), width.max(1.0));
         job.wrap.max_rows = rows;
         job.wrap.break_anywhere = rows == 1;
         self.fonts.layout_job(job)
@@ -73,6 +93,28 @@ impl<'a, 'f> Pen<'a, 'f> {
         self.place(rect.left_center(), Align2::LEFT_CENTER, text);
     }
 
+    /// As [`Self::row`], but the left text takes up to `lines` lines.
+    pub fn wrapped(
+        &mut self,
+        (width, lines): (f32, usize),
+        size: f32,
+        left: (&str, Color),
+        right: (&str, Color),
+    ) -> Row {
+        let gap = if right.0.is_empty() { 0.0 } else { 6.0 };
+        let right = self.layout(right.0, size, right.1, f32::INFINITY, 1);
+        let left = self.layout(left.0, size, left.1, width - right.size().x - gap, lines);
+        Row { left, right, width }
+    }
+
+    /// Returns the corner under it.
+    pub fn put(&mut self, corner: Pos2, row: Row) -> Pos2 {
+        let below = corner + vec2(0.0, row.height());
+        self.place(corner, Align2::LEFT_TOP, row.left);
+        self.place(corner + vec2(row.width, 0.0), Align2::RIGHT_TOP, row.right);
+        below
+    }
+
     pub fn fill(&mut self, rect: Rect, color: Color) {
         self.add(Shape::rect_filled(rect, 0.0, paint(color)));
     }
@@ -80,16 +122,16 @@ impl<'a, 'f> Pen<'a, 'f> {
     pub fn line(&mut self, points: [Pos2; 2], width: f32, color: Color) {
         self.add(Shape::line_segment(
             points,
-            Stroke::new(width, paint(color)),
+            Stroke::new(width, self.shade(color)),
         ));
     }
 
     pub fn card(&mut self, rect: Rect) {
-        self.outlined_card(rect, Stroke::new(1.0_f32, paint(RULE)));
+        self.outlined_card(rect, Stroke::new(1.0_f32, self.shade(RULE)));
     }
 
     pub fn outlined_card(&mut self, rect: Rect, stroke: Stroke) {
-        self.add(Shape::rect_filled(rect, 4.0, paint(PAPER)));
+        self.add(Shape::rect_filled(rect, 4.0, self.shade(PAPER)));
         self.add(Shape::rect_stroke(rect, 4.0, stroke, StrokeKind::Inside));
     }
 }

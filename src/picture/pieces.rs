@@ -13,6 +13,8 @@ use crate::sim::Simulation;
 const BUMP_SHOWN: f64 = 2.0;
 /// How much of a colliding part's own colour gives way to red.
 const HIGHLIGHT: f64 = 0.75;
+/// And of a marked part's, to its mark.
+const MARK: f64 = 0.55;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Subject {
@@ -60,11 +62,13 @@ pub fn pieces(simulation: &Simulation, look: &Look) -> Vec<Piece> {
         .filter(|(id, _)| !look.hide.contains(id))
         .filter_map(|(id, part)| {
             let highlight = if hit.contains(&id) { HIGHLIGHT } else { 0.0 };
+            let mark = look.marked.iter().find(|(marked, _)| *marked == id);
+            let color = mark.map_or(part.color, |&(_, mark)| mix(part.color, mark, MARK));
             Some(Piece {
                 subject: Subject::Part(id),
                 mesh: part.shape.as_ref()?.mesh().clone(),
                 world_from_mesh: Pose::from_translation(look.shift(id)) * drawing.frame(Some(id)),
-                color: mix(part.color, COLLISION, highlight),
+                color: mix(color, COLLISION, highlight),
                 is_see_through: look.see_through.contains(&id),
                 section: look.section_of(id),
                 shades: None,
@@ -87,7 +91,9 @@ pub fn pieces(simulation: &Simulation, look: &Look) -> Vec<Piece> {
                         copy,
                     },
                     mesh: figure.mesh.clone(),
-                    world_from_mesh: placed.world_from_mesh,
+                    world_from_mesh: Pose::from_translation(
+                        look.shift_at(placed.world_from_mesh.translation),
+                    ) * placed.world_from_mesh,
                     color: (placed.utilisation.filter(|_| !look.is_plain))
                         .map_or(figure.color, load_color),
                     is_see_through: false,

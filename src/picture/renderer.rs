@@ -32,7 +32,7 @@ pub struct Renderer<'a> {
     view: &'a View,
     size: [usize; 2],
     panel: Option<&'a Panel>,
-    overlay: Overlay,
+    pub overlay: Overlay,
     fonts: Fonts,
 }
 
@@ -76,14 +76,24 @@ impl<'a> Renderer<'a> {
     }
 
     pub fn draw(&mut self, simulation: &Simulation) -> Image {
+        let (view, drawing) = (self.view, simulation.drawing());
+        let camera = |aspect| Camera::of(view, &drawing, aspect);
+        self.draw_from(simulation, camera, Look::of(view, &drawing))
+    }
+
+    /// With another camera and look than the view's. `camera` is given the machine's width over its height.
+    pub fn draw_from(
+        &mut self,
+        simulation: &Simulation,
+        camera: impl FnOnce(f64) -> Camera,
+        look: Look,
+    ) -> Image {
         let [width, height] = self.size;
         let machine_width = width
             - self
                 .panel
                 .map_or(0, |_| (PANEL_WIDTH * self.scale) as usize);
-        let drawing = simulation.drawing();
-        let camera = Camera::of(self.view, &drawing, machine_width as f64 / height as f64);
-        let look = Look::of(self.view, &drawing);
+        let camera = camera(machine_width as f64 / height as f64);
         let (mut pieces, mut places) = (
             pieces(simulation, &look),
             hot_spots(simulation, &look, self.options.worst),

@@ -114,8 +114,13 @@ fn no_text_overlaps_in_any_view_of_a_shipped_scene() {
                     options: overlay::Options::default(),
                     rect,
                 };
-                let shapes = overlay::Overlay::default()
-                    .shapes(&shot, &mut fonts.with_pixels_per_point(1.0));
+                let mut overlay = overlay::Overlay::default();
+                // The longest reason is the press's warning.
+                overlay.state_verdict(machine.design_summary().headline());
+                let shapes = overlay.shapes(&shot, &mut fonts.with_pixels_per_point(1.0));
+                let is_cut =
+                    |shape: &_| matches!(shape, epaint::Shape::Text(text) if text.galley.elided);
+                assert!(!shapes.iter().any(is_cut), "{name}, {}", view.name);
                 let texts = shapes
                     .iter()
                     .filter(|shape| matches!(shape, epaint::Shape::Text(_)));

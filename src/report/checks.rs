@@ -50,7 +50,7 @@ fn meter(share: f64) -> Markup {
         100.0 * share.min(1.0),
         hex(load_color(share))
     );
-    html! { (significant((100.0 * share).round(), 4)) " %" span.meter { i style=(style) {} } }
+    html! { (crate::checks::share_text(share)) span.meter { i style=(style) {} } }
 }
 
 /// The run must have kept its worst moments.

@@ -176,7 +176,7 @@ fn events(summary: &Summary) -> Markup {
     let rows = summary.events.iter().take(MOST_EVENTS).map(|event| {
         vec![
             html! { (format!("{:.3}", event.time_s)) },
-            html! { (event.kind) },
+            html! { (summary.word_for(event)) },
             html! { (event.message) " " @if event.is_failure() { (page::badge(Status::Fail)) } },
             html! { (event.parts.join(", ")) },
         ]

@@ -40,6 +40,8 @@ pub use summary::{
 };
 pub use timing::{TimeRequirement, Timing, TimingBar, TimingLane, seconds};
 pub use trace::Trace;
+#[cfg(feature = "viewer")]
+pub use verdict::Cause;
 pub use verdict::{Headline, Verdict, named, quantity};
 pub use verification::Verification;
 pub use warning::Warning;

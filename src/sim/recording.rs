@@ -75,10 +75,13 @@ impl Recording {
         }
     }
 
+    pub fn to_json(&self) -> Result<Vec<u8>> {
+        serde_json::to_vec_pretty(self)
+            .map_err(|cause| Error::new(format!("cannot write the recording: {cause}")))
+    }
+
     pub fn write(&self, path: &Path) -> Result<()> {
-        let json = serde_json::to_vec_pretty(self)
-            .map_err(|cause| Error::new(format!("cannot write the recording: {cause}")))?;
-        files::write_atomic(path, &json)
+        files::write_atomic(path, &self.to_json()?)
     }
 
     /// Whether a file opens with `{`, as a recording does and a scene cannot.

@@ -4,7 +4,8 @@ use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Accuracy, Machine, Simulation, Timing, Warning};
-use crate::checks::{Bound, Check, Reading, Status};
+use crate::checks::{Bound, Check, Rank, Reading, Status, Topic};
+use crate::control::{ControlKind, Progress};
 use crate::model::PartId;
 use crate::stress::StressResult;
 
@@ -20,8 +21,8 @@ pub struct Summary {
     pub scene: String,
     /// The sequence that ran.
     pub sequence: Option<String>,
-    /// False after a crash, a timeout or a result of status `fail`, and where the accuracy that
-    /// was asked for was not met.
+    /// False after a crash, a timeout or a result of status `fail`, where the sequence was stopped
+    /// before its end, and where the accuracy that was asked for was not met.
     pub passed: bool,
     /// Simulated time.
     pub duration_s: f64,
@@ -116,6 +117,8 @@ pub struct CheckResult {
     pub time_s: Option<f64>,
     /// What is checked.
     pub about: String,
+    #[serde(skip)]
+    pub(crate) topic: Topic,
 }
 
 /// Something that happened during a run.
@@ -124,7 +127,7 @@ pub struct CheckResult {
 pub struct EventSummary {
     /// When.
     pub time_s: f64,
-    /// Such as `collision`, `overload`, `dropped`, `interlock`, `timeout` or `fault`.
+    /// Such as `collision`, `overload`, `dropped`, `interlock`, `timeout`, `stopped` or `fault`.
     pub kind: String,
     /// In plain words.
     pub message: String,
@@ -166,6 +169,7 @@ impl CheckResult {
             status: check.verdict(reading),
             share: reading.and_then(|reading| finite(check.share(reading)?)),
             time_s,
+            topic: check.topic,
             about: format!("{}{remark}", check.about),
         }
     }
@@ -184,8 +188,8 @@ impl Summary {
         let mut limited: Vec<_> = (self.results.iter())
             .filter(|(_, r)| r.bound.is_some())
             .collect();
-        limited
-            .sort_by(|(_, a), (_, b)| b.status.cmp(&a.status).then(b.used().total_cmp(&a.used())));
+        let rank = |result: &CheckResult| Rank::new(result.status, result.share);
+        limited.sort_by(|(_, a), (_, b)| rank(a).worst_first(rank(b)));
         limited
     }
 
@@ -229,6 +233,31 @@ impl Machine {
 }
 
 impl Simulation {
+    /// A sequence that was cut short has not shown what it was run to show, so it cannot pass.
+    fn stoppage(&self) -> Option<EventSummary> {
+        let sequence = self.sequence.filter(|_| !self.plan.manual)?;
+        let progress = self.control.progress(sequence);
+        // One that is idle though it has ended did not get through its preparation.
+        let time_s =
+            (self.ended_at()).filter(|_| matches!(progress, Progress::Stopped | Progress::Idle))?;
+        let controller = &self.machine.controller;
+        let mut stops =
+            (controller.controls.iter()).filter(|c| c.kind == ControlKind::EmergencyStop);
+        let cause = match stops.any(|stop| self.values.is_on(stop.slot)) {
+            true => ", with the emergency stop pressed",
+            false => "",
+        };
+        let name = &controller.sequences[sequence].name;
+        Some(EventSummary {
+            time_s,
+            kind: "stopped".to_owned(),
+            message: format!("\"{name}\" was stopped before its end{cause}"),
+            parts: Vec::new(),
+            source: name.clone(),
+            fails: true,
+        })
+    }
+
     pub fn summary(&self) -> Summary {
         let machine = &*self.machine;
         let sequences = &machine.controller.sequences;
@@ -277,6 +306,17 @@ impl Simulation {
             source: event.source.clone(),
             fails: event.fails,
         });
+        let mut events = Vec::from_iter(events);
+        // A failure that has stopped it says more.
+        let is_explained = |end: &EventSummary| {
+            (events.iter()).any(|event| event.is_failure() && event.time_s <= end.time_s)
+        };
+        if let Some(end) = self.stoppage().filter(|end| !is_explained(end)) {
+            events.insert(
+                events.partition_point(|event| event.time_s <= end.time_s),
+                end,
+            );
+        }
         let clearance = self.physics.least_clearance(&machine.physics);
         let accuracy = self.accuracy();
         let is_unresolved = accuracy.is_missed();
@@ -288,14 +328,14 @@ impl Simulation {
         Summary {
             stress: self.stress_results(),
             sequence: self.sequence.map(|index| sequences[index].name.clone()),
-            passed: base.passed && !is_unresolved && !self.events.iter().any(|event| event.fails),
+            passed: base.passed && !is_unresolved && !events.iter().any(|event| event.fails),
             duration_s: self.duration(),
             state_hash: self.state_hash(),
             steps: steps.collect(),
             timing: self.timing(),
             accuracy: Some(accuracy),
             signals: signals.collect(),
-            events: events.collect(),
+            events,
             least_clearance: clearance.map(|least| ClearanceSummary {
                 distance_m: least.distance.max(0.0),
                 parts: names(&least.parts),

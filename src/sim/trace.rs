@@ -110,7 +110,17 @@ impl Trace {
     /// One signal against another in SI units: the samples within `times`, and the peaks before each.
     pub fn curve(&self, [x, y]: [usize; 2], times: RangeInclusive<f64>) -> Vec<(f64, f64)> {
         let (mut points, mut before) = (Vec::new(), None);
-        for (index, sample) in self.samples().enumerate() {
+        // Samples lie far apart in memory, so those outside `times` are not all looked at.
+        let (mut first, mut end) = (0, self.samples().len());
+        while first + 1 < end {
+            let middle = first.midpoint(end);
+            match self.numbers[middle * self.width] < *times.start() {
+                true => first = middle,
+                false => end = middle,
+            }
+        }
+        let rest = self.samples().enumerate().skip(first);
+        for (index, sample) in rest.take_while(|(_, sample)| sample[0] <= *times.end()) {
             let point = (sample[x], sample[y]);
             if times.contains(&sample[0]) {
                 if let Some((peaks, before)) = self.peaks.as_ref().zip(before) {

@@ -2,9 +2,11 @@
 
 use serde::Serialize;
 
-use super::{Accuracy, CheckResult, Doubt, Energy, EventSummary, Stepping, Summary};
+use super::{
+    Accuracy, CheckResult, Doubt, Energy, EventSummary, Machine, Stepping, Summary, Warning,
+};
 use crate::checks::{Bound, Status, YIELDS};
-use crate::model::EventKind;
+use crate::model::{Event, EventKind};
 use crate::units::{Unit, significant};
 
 /// Further results are only counted.
@@ -71,6 +73,36 @@ impl std::fmt::Display for Headline {
     }
 }
 
+/// What a verdict rests on.
+#[derive(Clone, Copy)]
+pub enum Cause<'a> {
+    Event(&'a EventSummary),
+    Check(&'a String, &'a CheckResult),
+    Doubt(&'a Doubt),
+    /// About the scene's text.
+    Warning(&'a Warning),
+}
+
+impl Cause<'_> {
+    fn reason(self) -> String {
+        match self {
+            Self::Event(event) => event.message.clone(),
+            Self::Check(id, result) => breach(id, result),
+            Self::Doubt(doubt) => format!("{}, {}", doubt.place, doubt.when()),
+            Self::Warning(warning) => warning.message.clone(),
+        }
+    }
+}
+
+impl Machine {
+    /// What people are told that an event is. That of a check is named by the check's subject.
+    pub fn word_for(&self, event: &Event) -> &'static str {
+        let check = (self.checks.iter().find(|check| check.id == event.source))
+            .filter(|_| event.kind == EventKind::Overload && !event.is_alarm);
+        check.map_or(event.kind.name(), |check| check.topic.breach())
+    }
+}
+
 /// The first few of some ids, if there are any.
 pub fn named(ids: &[String]) -> Option<String> {
     let (named, rest) = ids.split_at(ids.len().min(MOST_NAMED));
@@ -92,40 +124,50 @@ impl Summary {
     }
 
     pub(crate) fn headline(&self) -> Headline {
-        let accuracy = self.accuracy.as_ref();
+        let reason = self.cause().map(Cause::reason);
         match self.verdict() {
             Verdict::Passed => {
-                let mut headline = Headline::passed(self.worst_warning());
+                let mut headline = Headline::passed(reason);
                 // A pass whose error was not controlled is no plain green.
-                if accuracy.is_some_and(|accuracy| !accuracy.met) {
+                if self.accuracy.as_ref().is_some_and(|accuracy| !accuracy.met) {
                     headline.status = Status::Warn;
                 }
                 headline
             }
-            Verdict::Unresolved => {
-                let doubt = accuracy.and_then(|accuracy| accuracy.doubts.first());
-                Headline::unresolved(
-                    doubt.map(|doubt| format!("{}, {}", doubt.place, doubt.when())),
-                )
-            }
+            Verdict::Unresolved => Headline::unresolved(reason),
             Verdict::Failed => Headline {
                 word: Verdict::Failed.word(),
                 status: Status::Fail,
-                reason: (self.first_failure()).or_else(|| self.worst(Status::Fail).map(breach)),
+                reason: reason.map(|reason| reason + &self.later_crash().unwrap_or_default()),
             },
         }
     }
 
-    /// With the first crash too, which a check of the clearance or a load may just precede.
-    fn first_failure(&self) -> Option<String> {
-        let is_crash = |event: &&EventSummary| event.kind == EventKind::Collision.name();
-        let first = self.failures().next()?;
-        Some(match self.failures().find(is_crash) {
-            Some(crash) if !is_crash(&first) => {
-                format!("{}; then {}", first.message, crash.message)
-            }
-            _ => first.message.clone(),
-        })
+    /// The first failure, the first doubt, or the worst warning, as the verdict is.
+    pub(crate) fn cause(&self) -> Option<Cause<'_>> {
+        match self.verdict() {
+            Verdict::Passed => self.warning_cause(),
+            Verdict::Unresolved => self.accuracy.as_ref()?.doubts.first().map(Cause::Doubt),
+            Verdict::Failed => (self.failures().next().map(Cause::Event)).or_else(|| {
+                self.worst(Status::Fail)
+                    .map(|(id, result)| Cause::Check(id, result))
+            }),
+        }
+    }
+
+    /// The first crash, where a check of the clearance or a load has just preceded it.
+    fn later_crash(&self) -> Option<String> {
+        let mut failures = self.failures().enumerate();
+        let (place, crash) =
+            failures.find(|(_, event)| event.kind == EventKind::Collision.name())?;
+        (place > 0).then(|| format!("; then {}", crash.message))
+    }
+
+    /// As [`Machine::word_for`].
+    pub(crate) fn word_for<'a>(&self, event: &'a EventSummary) -> &'a str {
+        let check =
+            (self.results.get(&event.source)).filter(|_| event.kind == EventKind::Overload.name());
+        check.map_or(&event.kind, |check| check.topic.breach())
     }
 
     /// Of the checks that have this status, the one that uses most of its limit.
@@ -133,11 +175,17 @@ impl Summary {
         (self.worst_first().into_iter()).find(|(_, result)| result.status == status)
     }
 
-    /// That of a check, else the first alarm, else the first doubt about the scene's text.
     pub(crate) fn worst_warning(&self) -> Option<String> {
-        (self.worst(Status::Warn).map(breach))
-            .or_else(|| self.alarms().next().map(|event| event.message.clone()))
-            .or_else(|| self.warnings.first().map(|warning| warning.message.clone()))
+        self.warning_cause().map(Cause::reason)
+    }
+
+    /// That of a check, else the first alarm, else the first doubt about the scene's text.
+    fn warning_cause(&self) -> Option<Cause<'_>> {
+        (self
+            .worst(Status::Warn)
+            .map(|(id, result)| Cause::Check(id, result)))
+        .or_else(|| self.alarms().next().map(Cause::Event))
+        .or_else(|| self.warnings.first().map(Cause::Warning))
     }
 
     /// The events that tell of trouble, but neither fail the run nor come from a check.
@@ -187,7 +235,7 @@ impl Summary {
 }
 
 /// What is wrong with a check that is past its limit.
-fn breach((id, result): (&String, &CheckResult)) -> String {
+fn breach(id: &str, result: &CheckResult) -> String {
     let kind = if result.design_check {
         "design check "
     } else {

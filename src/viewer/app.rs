@@ -13,9 +13,10 @@ use bevy::window::{WindowCloseRequested, WindowResizeConstraints};
 use bevy::winit::{UpdateMode, WinitSettings};
 use bevy_egui::{EguiGlobalSettings, EguiPlugin, PrimaryEguiContext, egui};
 
+use super::frame_cost;
 use super::preferences::{self, SMALLEST, Store};
 use super::probe::ProbePlugin;
-use super::slow_clicks::SlowClicksPlugin;
+use super::slow_frames::SlowFramesPlugin;
 use super::stage::StagePlugin;
 use super::theme::ThemePlugin;
 use crate::error::{Error, Result};
@@ -38,6 +39,7 @@ pub fn run(add_screen: impl FnOnce(&mut App)) -> Result<()> {
 pub fn run_with(store: Store, add_screen: impl FnOnce(&mut App)) -> Result<()> {
     let mut app = without_panic(|| base_app(store))?;
     add_screen(&mut app);
+    frame_cost::lower(&mut app);
     match app.run() {
         AppExit::Success => Ok(()),
         AppExit::Error(_) => Err(Error::new("the window closed after a graphics error")),
@@ -113,7 +115,7 @@ fn base_app(store: Store) -> App {
         })
         .insert_resource(store.known.clone())
         .insert_resource(store)
-        .add_plugins((ThemePlugin, StagePlugin, SlowClicksPlugin, ProbePlugin))
+        .add_plugins((ThemePlugin, StagePlugin, SlowFramesPlugin, ProbePlugin))
         .add_systems(PreStartup, add_window_camera)
         .add_systems(
             Update,
@@ -133,6 +135,7 @@ fn add_window_camera(mut commands: Commands, mut egui: ResMut<EguiGlobalSettings
     egui.auto_create_primary_context = false;
     commands.spawn((
         Camera2d,
+        CompositingSpace::Srgb,
         Msaa::Off,
         RenderLayers::none(),
         PrimaryEguiContext,

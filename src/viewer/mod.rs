@@ -4,15 +4,14 @@
 //! screen is a plugin that lays out `egui` panels round the stage, as the [`workbench`] does.
 
 mod app;
+mod frame_cost;
 mod frame_rate;
 mod index;
 mod live;
 mod pendant;
-#[allow(dead_code)]
 mod preferences;
 mod probe;
-mod reload;
-mod slow_clicks;
+mod slow_frames;
 mod stage;
 mod theme;
 mod training;
@@ -50,11 +49,8 @@ pub fn view(start: Start, prints_frame_rate: bool, on_ready: impl FnOnce()) -> R
         false => preferences::Store::of_user(),
     };
     app::run_with(store, |app| {
-        app.insert_resource(live).add_plugins((
-            live::LivePlugin,
-            reload::ReloadPlugin,
-            workbench::WorkbenchPlugin,
-        ));
+        app.insert_resource(live)
+            .add_plugins((live::LivePlugin, workbench::WorkbenchPlugin));
         if prints_frame_rate {
             app.add_plugins(frame_rate::FrameRatePlugin);
         }

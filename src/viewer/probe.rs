@@ -71,12 +71,14 @@ impl Texts {
         let seen = whole.intersect(clip);
         match shape {
             Shape::Vec(shapes) => shapes.iter().for_each(|shape| self.read(shape, clip)),
-            Shape::Text(text) if seen.is_positive() => self.0.push(Text {
-                text: text.galley.text().to_owned(),
-                rect: [seen.min.x, seen.min.y, seen.max.x, seen.max.y],
-                is_cut: text.galley.elided || seen.width() < whole.width() - 1.0,
-                is_covered: false,
-            }),
+            Shape::Text(text) if seen.is_positive() && !text.galley.text().trim().is_empty() => {
+                self.0.push(Text {
+                    text: text.galley.text().to_owned(),
+                    rect: [seen.min.x, seen.min.y, seen.max.x, seen.max.y],
+                    is_cut: text.galley.elided || seen.width() < whole.width() - 1.0,
+                    is_covered: false,
+                })
+            }
             Shape::Rect(rect) if rect.fill.is_opaque() => {
                 for text in &mut self.0 {
                     let [left, top, right, bottom] = text.rect;

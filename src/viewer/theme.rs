@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use bevy::prelude::*;
-use bevy_egui::egui::{self, Color32, FontId, Key, RichText, Stroke, TextStyle, Ui};
+use bevy_egui::egui::{self, Color32, FontId, RichText, Stroke, TextStyle, Ui};
 use bevy_egui::render::EGUI_SHADER_HANDLE;
 use bevy_egui::{EguiContext, PrimaryEguiContext};
 
@@ -13,8 +13,8 @@ use crate::picture::palette::{self, ACCENT, FAINT_INK, INK, PAPER, RULE, Theme, 
 
 /// The window is cleared to this, so panels need no fill of their own.
 const PANEL: model::Color = [0xf4, 0xf6, 0xf8];
-/// Switches between light and dark, on every screen.
-pub const KEY: Key = Key::F8;
+/// The opacity of what is out of date.
+pub const OUTDATED: f32 = 0.35;
 pub const SMALL: f32 = 11.0;
 pub const BODY: f32 = 13.0;
 /// In logical pixels. A window larger than this both ways is scaled up.
@@ -46,7 +46,10 @@ pub fn switch(ui: &mut Ui) {
         Theme::Light => "Dark theme",
         Theme::Dark => "Light theme",
     };
-    if (ui.add(egui::Button::new(name).shortcut_text(KEY.name()))).clicked() {
+    if (ui.add(egui::Button::new(name).frame_when_inactive(false)))
+        .on_hover_text("F8")
+        .clicked()
+    {
         toggle(ui.ctx());
     }
 }
@@ -67,6 +70,7 @@ impl Plugin for ThemePlugin {
     }
 }
 
+/// F8 switches it on every screen.
 fn follow_theme(
     window: Single<(&mut EguiContext, &mut Camera), With<PrimaryEguiContext>>,
     keys: Res<ButtonInput<KeyCode>>,
@@ -123,7 +127,6 @@ fn style(style: &mut egui::Style) {
     visuals.selection.bg_fill = paint(mix(PAPER, ACCENT, 0.22));
     visuals.selection.stroke = Stroke::new(1.0, paint(mix(ACCENT, INK, 0.5)));
     visuals.slider_trailing_fill = true;
-    visuals.text_options.alpha_from_coverage = egui::epaint::AlphaFromCoverage::Gamma(0.8);
     visuals.text_cursor.blink = false;
     let widgets = &mut visuals.widgets;
     widgets.noninteractive.fg_stroke = ink;

@@ -157,7 +157,7 @@ impl Arrow {
         let Some(side) = sides.find(|&side| is_free(card(side), picture, taken)) else {
             return side;
         };
-        pen.add(Shape::rect_filled(card(side), 4.0, paint(self.color)));
+        pen.add(Shape::rect_filled(card(side), 4.0, pen.shade(self.color)));
         pen.place(card(side).center(), Align2::CENTER_CENTER, text);
         taken.push(card(side));
         side

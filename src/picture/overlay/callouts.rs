@@ -3,7 +3,7 @@
 //! Each label follows its anchor through a little backlash, so vibration never moves it and an
 //! orbit moves it smoothly. It changes sides only after it has long been on the wrong one.
 
-use epaint::{Pos2, Rect, Vec2, pos2, vec2};
+use epaint::{Pos2, Rect, pos2, vec2};
 
 use super::GAP;
 
@@ -48,7 +48,8 @@ pub struct Room<'a> {
     pub picture: Rect,
     pub machine: Rect,
     pub taken: &'a [Rect],
-    pub label: Vec2,
+    /// Of each label.
+    pub width: f32,
 }
 
 #[derive(Default)]
@@ -59,35 +60,36 @@ pub struct Callouts {
 }
 
 impl Callouts {
-    /// Places labels for `(id, anchor)`. Those that come last are dropped when room runs out.
-    pub fn arrange(&mut self, anchors: &[(usize, Pos2)], room: &Room) {
+    /// Places labels for `(id, anchor, height)`. Those that come last are dropped when room runs out.
+    pub fn arrange(&mut self, anchors: &[(usize, Pos2, f32)], room: &Room) {
         let now = [room.machine.left(), room.machine.right()];
         let edges = self
             .edges
             .map_or(now, |held| [0, 1].map(|i| follow(held[i], now[i])));
         self.edges = Some(edges);
         let columns = columns(edges, room);
-        let pitch = room.label.y + SPACING;
-        let capacity =
-            columns.map(|column| ((column.height() + SPACING) / pitch).max(0.0) as usize);
+        let mut left_over = columns.map(|column| column.height());
         let middle = columns[0].center().x.midpoint(columns[1].center().x);
 
         let mut sides: [Vec<Callout>; 2] = Default::default();
-        for &(id, anchor) in anchors {
+        for &(id, anchor, height) in anchors {
             let is_left_emptier = sides[0].len() < sides[1].len();
             let mut callout = self.carried_on(id, anchor, middle, is_left_emptier);
             let wanted = usize::from(!callout.is_left);
             if let Some(side) = [wanted, 1 - wanted]
                 .into_iter()
-                .find(|&s| sides[s].len() < capacity[s])
+                .find(|&s| height <= left_over[s])
             {
                 callout.is_left = side == 0;
+                callout.card = Rect::from_min_size(Pos2::ZERO, vec2(room.width, height));
+                left_over[side] -= height + SPACING;
                 sides[side].push(callout);
             }
         }
         for (side, column) in sides.iter_mut().zip(columns) {
-            stack(side, column, room.label);
-            uncross(side);
+            side.sort_by(|a, b| a.held.y.total_cmp(&b.held.y).then(a.id.cmp(&b.id)));
+            stack(side, column);
+            uncross(side, column);
         }
         self.placed = sides.concat();
     }
@@ -128,7 +130,7 @@ fn follow(held: f32, now: f32) -> f32 {
 
 /// The free stretch of each column. One that has no room has no height.
 fn columns(machine_edges: [f32; 2], room: &Room) -> [Rect; 2] {
-    let (inside, width) = (room.picture.shrink(GAP), room.label.x);
+    let (inside, width) = (room.picture.shrink(GAP), room.width);
     let left = (machine_edges[0] - STAND_OFF - width).min(inside.center().x - STAND_OFF - width);
     let right = (machine_edges[1] + STAND_OFF).max(inside.center().x + STAND_OFF);
     let starts = [left.max(inside.left()), right.min(inside.right() - width)];
@@ -159,30 +161,30 @@ fn columns(machine_edges: [f32; 2], room: &Room) -> [Rect; 2] {
 
 /// Puts each label as near to level with its anchor as the others allow: runs that would overlap
 /// are pooled and centred on their anchors.
-fn stack(callouts: &mut [Callout], column: Rect, label: Vec2) {
-    callouts.sort_by(|a, b| a.held.y.total_cmp(&b.held.y).then(a.id.cmp(&b.id)));
-    let pitch = label.y + SPACING;
+fn stack(callouts: &mut [Callout], column: Rect) {
     // With the height of those above taken off, the tops need only be in rising order.
-    let mut pools: Vec<(f32, usize)> = Vec::new();
-    for (index, callout) in callouts.iter().enumerate() {
-        let (mut sum, mut count) = (callout.held.y - label.y / 2.0 - pitch * index as f32, 1);
-        while let Some((above, size)) = pools.pop_if(|(s, n)| *s / *n as f32 > sum / count as f32) {
-            (sum, count) = (sum + above, count + size);
+    let (mut pools, mut above): (Vec<(f32, usize)>, f32) = (Vec::new(), 0.0);
+    for callout in callouts.iter() {
+        let (mut sum, mut count) = (callout.held.y - callout.card.height() / 2.0 - above, 1);
+        while let Some((upper, size)) = pools.pop_if(|(s, n)| *s / *n as f32 > sum / count as f32) {
+            (sum, count) = (sum + upper, count + size);
         }
         pools.push((sum, count));
+        above += callout.card.height() + SPACING;
     }
-    let lowest = column.bottom() + SPACING - pitch * callouts.len() as f32;
+    let lowest = column.bottom() + SPACING - std::mem::take(&mut above);
     let tops = pools
         .iter()
         .flat_map(|&(sum, count)| vec![sum / count as f32; count]);
-    for (index, (callout, top)) in callouts.iter_mut().zip(tops).enumerate() {
-        let top = top.min(lowest).max(column.top()).round() + pitch * index as f32;
-        callout.card = Rect::from_min_size(pos2(column.left(), top), label);
+    for (callout, top) in callouts.iter_mut().zip(tops) {
+        let top = top.min(lowest).max(column.top()).round() + above;
+        callout.card = Rect::from_min_size(pos2(column.left(), top), callout.card.size());
+        above += callout.card.height() + SPACING;
     }
 }
 
-/// Swaps labels whose leaders cross. Each swap shortens the leaders, so it comes to an end.
-fn uncross(callouts: &mut [Callout]) {
+/// Swaps labels whose leaders cross.
+fn uncross(callouts: &mut [Callout], column: Rect) {
     let side = |[a, b]: [Pos2; 2], point: Pos2| (b - a).rot90().dot(point - a);
     let straddles =
         |line: [Pos2; 2], other: [Pos2; 2]| side(line, other[0]) * side(line, other[1]) < 0.0;
@@ -195,7 +197,8 @@ fn uncross(callouts: &mut [Callout]) {
         }) else {
             return;
         };
-        (callouts[i].card, callouts[j].card) = (callouts[j].card, callouts[i].card);
+        callouts.swap(i, j);
+        stack(callouts, column);
     }
 }
 
@@ -208,13 +211,23 @@ mod tests {
             picture,
             machine: picture.shrink2(picture.size() * 0.3),
             taken,
-            label: vec2(170.0, 38.0),
+            width: 170.0,
         }
     }
 
-    fn scattered(random: &mut fastrand::Rng, picture: Rect, count: usize) -> Vec<(usize, Pos2)> {
+    fn scattered(
+        random: &mut fastrand::Rng,
+        picture: Rect,
+        count: usize,
+    ) -> Vec<(usize, Pos2, f32)> {
         (0..count)
-            .map(|id| (id, picture.lerp_inside(vec2(random.f32(), random.f32()))))
+            .map(|id| {
+                (
+                    id,
+                    picture.lerp_inside(vec2(random.f32(), random.f32())),
+                    random.u8(38..70).into(),
+                )
+            })
             .collect()
     }
 
@@ -262,8 +275,13 @@ mod tests {
         };
         let first = cards(&callouts);
         for _ in 0..50 {
-            let shake =
-                |&(id, at): &(usize, Pos2)| (id, at + 20.0 * Vec2::angled(7.0 * random.f32()));
+            let shake = |&(id, at, height): &(usize, Pos2, f32)| {
+                (
+                    id,
+                    at + 20.0 * epaint::Vec2::angled(7.0 * random.f32()),
+                    height,
+                )
+            };
             callouts.arrange(
                 &anchors.iter().map(shake).collect::<Vec<_>>(),
                 &room(picture, &[]),

@@ -1,25 +1,27 @@
 //! A part's free-body diagram: a numbered arrow for each load, and a card that lists them.
 
 use epaint::emath::Align2;
-use epaint::{Pos2, Rect, Shape, pos2, vec2};
+use epaint::{Pos2, Rect, Shape, Stroke, vec2};
 
 use super::arrows::draw_arrow;
 use super::{GAP, Shot, is_free};
 use crate::geometry::Vec3;
 use crate::model::{Color, PartId};
 use crate::physics::{FreeBody, Resultant};
-use crate::picture::palette::{FAINT_INK, INK, PAPER, RULE, SERIES, paint};
-use crate::picture::pen::{NORMAL, Pen, SMALL, steady_force, steady_in};
+use crate::picture::palette::{FAINT_INK, INK, PAPER, SERIES, paint};
+use crate::picture::pen::{NORMAL, Pen, Row, SMALL, steady_force, steady_in};
 use crate::units::{Dim, Unit};
 
 /// A load below this share of the greatest is left out.
 const NEGLIGIBLE: f64 = 1e-3;
 const MOST_LOADS: usize = 14;
-/// In points: the arrows of the least and the greatest load, and the card's width and rows.
+/// In points: the arrows of the least and the greatest load, and the card's measures.
 const LENGTHS: [f64; 2] = [34.0, 110.0];
 const WIDTH: f32 = 290.0;
-const ROW: f32 = 18.0;
+const LEADING: f32 = 4.0;
 const BADGE: f32 = 8.0;
+const INDENT: f32 = 2.7 * BADGE;
+const MOST_LINES: usize = 3;
 
 pub fn draw(shot: &Shot, part: PartId, pen: &mut Pen, taken: &mut Vec<Rect>) {
     let model = &shot.simulation.machine.model;
@@ -29,18 +31,33 @@ pub fn draw(shot: &Shot, part: PartId, pen: &mut Pen, taken: &mut Vec<Rect>) {
         unbalanced,
     }) = shot.simulation.physics.free_body(model, part)
     else {
-        let card = draw_card(shot, &title, 1, pen, taken);
-        pen.row(
-            row(card, 1),
-            SMALL,
-            ("No joint moves it, or no step is made yet", FAINT_INK),
-            ("", INK),
+        let why = row(
+            pen,
+            0.0,
+            "No joint moves it, or no step is made yet",
+            "",
+            FAINT_INK,
         );
+        draw_card(shot, &title, vec![(None, why)], pen, taken);
         return;
     };
     // A couple is weighed against the forces over the part's own size.
     let bounds = model.parts[part].shape.as_ref().map(|shape| shape.bounds());
     let arm = bounds.map_or(0.1, |(low, high)| low.distance(high) / 2.0);
+    let middle = bounds.map_or(Vec3::ZERO, |(low, high)| low.midpoint(high));
+    let middle = shot
+        .simulation
+        .world_from_part(part)
+        .transform_point(middle);
+    let is_seen = |point: Vec3| shot.on_screen(point + shot.look.shift(part)).is_some();
+    // A joint's origin may lie far from its part. The same load can be stated at any other point.
+    for (name, load) in
+        (loads.iter_mut()).filter(|(_, load)| !is_seen(load.point) && is_seen(middle))
+    {
+        load.couple += (load.point - middle).cross(load.force);
+        load.point = middle;
+        *name += ", taken at the middle";
+    }
     let size = |load: &Resultant| load.force.length().max(load.couple.length() / arm);
     loads.sort_by(|a, b| size(&b.1).total_cmp(&size(&a.1)));
     let greatest = loads.first().map_or(0.0, |load| size(&load.1));
@@ -48,13 +65,28 @@ pub fn draw(shot: &Shot, part: PartId, pen: &mut Pen, taken: &mut Vec<Rect>) {
     loads.retain(|load| size(&load.1) > least);
     let left_out = loads.split_off(loads.len().min(MOST_LOADS)).len();
 
-    let card = draw_card(
-        shot,
-        &title,
-        loads.len() + 1 + usize::from(left_out > 0),
-        pen,
-        taken,
-    );
+    let listed = loads.iter().enumerate().map(|(nth, (name, load))| {
+        (
+            Some(nth),
+            row(
+                pen,
+                INDENT,
+                name,
+                &describe(load, [least, least * arm]),
+                INK,
+            ),
+        )
+    });
+    let mut rows = Vec::from_iter(listed);
+    if left_out > 0 {
+        rows.push((
+            None,
+            row(pen, 0.0, &format!("and {left_out} smaller"), "", FAINT_INK),
+        ));
+    }
+    let rest = describe(&unbalanced, [-1.0; 2]);
+    rows.push((None, row(pen, 0.0, "left unbalanced", &rest, FAINT_INK)));
+    draw_card(shot, &title, rows, pen, taken);
     let on_top = std::mem::take(&mut pen.shapes);
     let mut tails = Vec::new();
     for (nth, (_, load)) in loads.iter().enumerate() {
@@ -88,34 +120,6 @@ pub fn draw(shot: &Shot, part: PartId, pen: &mut Pen, taken: &mut Vec<Rect>) {
     }
 
     pen.shapes.extend(on_top);
-    for (nth, (name, load)) in loads.iter().enumerate() {
-        let line = row(card, nth + 1);
-        draw_badge(line.left_center() + vec2(BADGE, 0.0), nth, pen);
-        let value = describe(load, [least, least * arm]);
-        pen.row(
-            line.with_min_x(line.left() + 2.7 * BADGE),
-            SMALL,
-            (name, INK),
-            (&value, INK),
-        );
-    }
-    if left_out > 0 {
-        let text = format!("and {left_out} smaller");
-        pen.row(
-            row(card, loads.len() + 1),
-            SMALL,
-            (&text, FAINT_INK),
-            ("", INK),
-        );
-    }
-    let last = row(card, loads.len() + 1 + usize::from(left_out > 0));
-    pen.line([last.left_top(), last.right_top()], 1.0, RULE);
-    pen.row(
-        last,
-        SMALL,
-        ("left unbalanced", FAINT_INK),
-        (&describe(&unbalanced, [-1.0; 2]), FAINT_INK),
-    );
 }
 
 fn color(nth: usize) -> Color {
@@ -130,18 +134,33 @@ fn describe(load: &Resultant, [least_force, least_couple]: [f64; 2]) -> String {
     Vec::from_iter(force.into_iter().chain(couple)).join(", ")
 }
 
-/// In the first free corner.
-fn draw_card(shot: &Shot, title: &str, rows: usize, pen: &mut Pen, taken: &mut Vec<Rect>) -> Rect {
-    let (room, size) = (
-        shot.rect.shrink(GAP),
-        vec2(WIDTH, ROW * (rows + 1) as f32 + 12.0),
-    );
+fn row(pen: &mut Pen, indent: f32, name: &str, value: &str, ink: Color) -> Row {
+    pen.wrapped(
+        (WIDTH - 16.0 - indent, MOST_LINES),
+        SMALL,
+        (name, ink),
+        (value, ink),
+    )
+}
+
+/// In the first free corner. A row that has a load's number gets its badge.
+fn draw_card(
+    shot: &Shot,
+    title: &str,
+    rows: Vec<(Option<usize>, Row)>,
+    pen: &mut Pen,
+    taken: &mut Vec<Rect>,
+) {
+    let title = pen.wrapped((WIDTH - 16.0, MOST_LINES), NORMAL, (title, INK), ("", INK));
+    let rows = Vec::from_iter([(None, title)].into_iter().chain(rows));
+    let height: f32 = rows.iter().map(|(_, row)| row.height() + LEADING).sum();
     let corners = [
         Align2::RIGHT_TOP,
         Align2::RIGHT_CENTER,
         Align2::LEFT_CENTER,
         Align2::RIGHT_BOTTOM,
     ];
+    let (room, size) = (shot.rect.shrink(GAP), vec2(WIDTH, height + 10.0));
     let cards = corners.map(|corner| corner.align_size_within_rect(size, room));
     let card = (cards
         .into_iter()
@@ -149,17 +168,20 @@ fn draw_card(shot: &Shot, title: &str, rows: usize, pen: &mut Pen, taken: &mut V
     .unwrap_or(cards[0]);
     taken.push(card);
     pen.card(card);
-    pen.row(row(card, 0), NORMAL, (title, INK), ("", INK));
-    card
-}
-
-fn row(card: Rect, nth: usize) -> Rect {
-    let corner = pos2(card.left() + 8.0, card.top() + 6.0 + ROW * nth as f32);
-    Rect::from_min_size(corner, vec2(WIDTH - 16.0, ROW))
+    let mut corner = card.min + vec2(8.0, 7.0);
+    for (nth, row) in rows {
+        if let Some(nth) = nth {
+            draw_badge(corner + vec2(BADGE, BADGE - 1.0), nth, pen);
+        }
+        corner.y = pen
+            .put(corner + vec2(nth.map_or(0.0, |_| INDENT), 0.0), row)
+            .y
+            + LEADING;
+    }
 }
 
 fn draw_badge(at: Pos2, nth: usize, pen: &mut Pen) {
-    pen.add(Shape::circle_filled(at, BADGE, paint(color(nth))));
+    pen.add(Shape::circle_filled(at, BADGE, pen.shade(color(nth))));
     pen.text(
         at,
         Align2::CENTER_CENTER,
@@ -192,9 +214,14 @@ fn draw_load(
         shot.project(tip + (u * cos + v * sin) * 0.45 * reach.length())
     };
     let points = (0..=24).map(around).collect::<Option<Vec<_>>>()?;
-    points[..23]
-        .windows(2)
-        .for_each(|ends| pen.line([ends[0], ends[1]], 3.0, color));
+    let halo = Stroke::new(5.5_f32, paint(PAPER));
+    pen.add(Shape::line(points[..23].to_vec(), halo));
+    points[..23].windows(2).for_each(|ends| {
+        pen.add(Shape::line_segment(
+            [ends[0], ends[1]],
+            Stroke::new(3.0_f32, paint(color)),
+        ))
+    });
     draw_arrow([points[21], points[24]], color, pen);
     Some([points[0], shot.on_screen(tip)?])
 }

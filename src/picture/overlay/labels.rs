@@ -1,19 +1,24 @@
 //! A marker on each checked place, and labels with leader lines for those that matter.
 
+use epaint::emath::Align2;
 use epaint::{Color32, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 
 use super::Shot;
 use super::callouts::{Callout, Callouts, Room};
-use crate::checks::{Bound, Check, Reading, Status, YIELDS};
+use crate::checks::{Check, Reading, Status, YIELDS};
 use crate::model::Color;
 use crate::picture::HotSpot;
 use crate::picture::palette::{
     ACCENT, FAINT_INK, GRID, INK, PAPER, RULE, load_color, paint, status_color,
 };
-use crate::picture::pen::{NORMAL, Pen, SMALL, steady_in};
+use crate::picture::pen::{NORMAL, Pen, Row, SMALL, steady_in};
 use crate::picture::sight::is_covered;
 
-const LABEL: Vec2 = vec2(164.0, 40.0);
+const WIDTH: f32 = 172.0;
+const MARGIN: Vec2 = vec2(8.0, 3.0);
+/// Under the title: the numbers, and the meter.
+const FIGURES_HEIGHT: f32 = 21.0;
+const MOST_LINES: usize = 6;
 /// A place this many points beyond the section plane still counts as on the cut face.
 const ON_THE_CUT: f64 = 3.0;
 /// A marker without a label gives way to a heavier load this near, in points.
@@ -45,6 +50,11 @@ struct Mark<'a> {
     /// For a place that is off screen, the nearest point of the picture's edge.
     at: Pos2,
     sight: Sight,
+    /// Its worst reading of the run, if it is the nearest to failing.
+    nearest: Option<Reading>,
+    is_chosen: bool,
+    /// Whether its reading is the worst so far, not the present one.
+    shows_worst: bool,
 }
 
 #[derive(Default)]
@@ -54,18 +64,39 @@ pub struct Labels {
 }
 
 impl Labels {
-    pub fn draw(&mut self, shot: &Shot, places: &[HotSpot], pen: &mut Pen, taken: &mut Vec<Rect>) {
+    pub fn draw(
+        &mut self,
+        shot: &Shot,
+        places: &[HotSpot],
+        (nearest, chosen): (Option<(usize, Reading)>, Option<usize>),
+        pen: &mut Pen,
+        taken: &mut Vec<Rect>,
+    ) {
         let mut marks: Vec<Mark> = places
             .iter()
             .filter_map(|place| Mark::of(shot, place))
             .collect();
+        for mark in &mut marks {
+            mark.nearest = nearest
+                .filter(|(check, _)| *check == mark.place.check)
+                .map(|(_, worst)| worst);
+            mark.is_chosen = chosen == Some(mark.place.check);
+        }
+        let wanted = wanted_labels(shot, &marks).into_iter().map(|mark| {
+            let title: f32 = mark.title(pen).iter().map(Row::height).sum();
+            (
+                mark.place.check,
+                mark.at,
+                title + FIGURES_HEIGHT + 2.0 * MARGIN.y,
+            )
+        });
         let room = Room {
             picture: shot.rect,
             machine: shot.machine_rect(),
             taken,
-            label: LABEL,
+            width: WIDTH,
         };
-        self.callouts.arrange(&wanted_labels(shot, &marks), &room);
+        self.callouts.arrange(&Vec::from_iter(wanted), &room);
         let label_of = |mark: &Mark| {
             self.callouts
                 .placed
@@ -138,27 +169,29 @@ impl Labels {
     }
 }
 
-/// Failed checks first, then in the scene's order, which does not change from frame to frame.
-fn wanted_labels(shot: &Shot, marks: &[Mark]) -> Vec<(usize, Pos2)> {
+/// The chosen check, the nearest to failing and failed ones first, then in the scene's order, which
+/// does not change from frame to frame.
+fn wanted_labels<'a>(shot: &Shot, marks: &'a [Mark]) -> Vec<&'a Mark<'a>> {
     let mut unasked = 0..MOST_UNASKED;
     let mut sorted: Vec<&Mark> = marks.iter().filter(|_| shot.options.labels).collect();
-    sorted.sort_by_key(|mark| std::cmp::Reverse(mark.place.status));
+    sorted.sort_by_key(|mark| {
+        std::cmp::Reverse((mark.is_chosen, mark.nearest.is_some(), mark.place.status))
+    });
     sorted.retain(|mark| {
         let listed = shot
             .look
             .labels
             .as_ref()
             .map(|list| list.contains(&mark.place.check));
-        let is_asked = listed.unwrap_or(mark.check.label.is_some());
+        let is_asked = listed.unwrap_or(mark.check.label.is_some())
+            || mark.is_chosen
+            || mark.nearest.is_some();
         match (mark.sight, mark.place.status) {
             (Sight::OffScreen, status) if status != Status::Fail => false,
             (_, status) => is_asked || status.is_past_limit() && unasked.next().is_some(),
         }
     });
     sorted
-        .iter()
-        .map(|mark| (mark.place.check, mark.at))
-        .collect()
 }
 
 impl<'a> Mark<'a> {
@@ -178,6 +211,9 @@ impl<'a> Mark<'a> {
             place,
             check,
             sight,
+            nearest: None,
+            is_chosen: false,
+            shows_worst: shot.options.worst,
         })
     }
 
@@ -218,28 +254,53 @@ impl<'a> Mark<'a> {
         }
     }
 
-    fn draw_label(&self, card: Rect, pen: &mut Pen) {
-        let check = self.check;
-        let (ink, edge) = match self.place.status {
-            Status::NotChecked => (FAINT_INK, Stroke::new(1.0_f32, paint(RULE))),
-            Status::Ok => (INK, Stroke::new(1.0_f32, paint(RULE))),
-            past => (
-                status_color(past),
-                Stroke::new(1.5_f32, paint(status_color(past))),
-            ),
-        };
-        pen.outlined_card(card, edge);
-        let inside = card.shrink2(vec2(8.0, 3.0));
-        let (title, rest) = inside.split_top_bottom_at_y(inside.top() + 14.0);
-        let (numbers, meter) = rest.split_top_bottom_at_y(rest.top() + 16.0);
+    /// The rows over its figures.
+    fn title(&self, pen: &mut Pen) -> Vec<Row> {
+        let (check, room) = (self.check, (WIDTH - 2.0 * MARGIN.x, MOST_LINES));
+        let flag = self.nearest.map(|worst| {
+            let used = check.used(worst).unwrap_or_default();
+            pen.wrapped(room, SMALL, ("Nearest to failing", ACCENT), (&used, ACCENT))
+        });
         let name = check.label.as_deref().unwrap_or(&check.about);
-        let kind = if check.is_live() { "" } else { "design" };
-        pen.row(title, SMALL, (name, FAINT_INK), (kind, ACCENT));
+        let kind = match check.is_live() {
+            true if flag.is_some() && !self.shows_worst => "now",
+            true => "",
+            false => "design",
+        };
+        let name = pen.wrapped(room, SMALL, (name, FAINT_INK), (kind, ACCENT));
+        flag.into_iter().chain([name]).collect()
+    }
+
+    fn draw_label(&self, card: Rect, pen: &mut Pen) {
+        let (ink, width, edge) = match self.place.status {
+            past if past.is_past_limit() => (status_color(past), 1.5_f32, status_color(past)),
+            _ if self.is_chosen || self.nearest.is_some() => (INK, 1.5, ACCENT),
+            Status::NotChecked => (FAINT_INK, 1.0, RULE),
+            _ => (INK, 1.0, RULE),
+        };
+        pen.outlined_card(card, Stroke::new(width, pen.shade(edge)));
+        let inside = card.shrink2(MARGIN);
+        let below =
+            (self.title(pen).into_iter()).fold(inside.min, |corner, row| pen.put(corner, row));
+        let (numbers, meter) = inside
+            .with_min_y(below.y)
+            .split_top_bottom_at_y(below.y + 16.0);
         let [value, margin] = self.figures();
-        pen.row(numbers, NORMAL, (&value, ink), (&margin, ink));
+        let value = pen.text(
+            numbers.left_center(),
+            Align2::LEFT_CENTER,
+            &value,
+            NORMAL,
+            ink,
+        );
+        let margin = pen.layout(&margin, SMALL, ink, f32::INFINITY, 1);
+        // Long units leave no room for it, and the meter tells the same.
+        if value.width() + margin.size().x + 4.0 <= numbers.width() {
+            pen.place(numbers.right_center(), Align2::RIGHT_CENTER, margin);
+        }
         if let Some(utilisation) = self.place.utilisation {
             let meter = meter.with_max_y(meter.top() + 3.0);
-            pen.fill(meter, GRID);
+            pen.fill(meter, pen.theme.shade(GRID));
             pen.fill(
                 meter
                     .split_left_right_at_fraction(utilisation.min(1.0) as f32)
@@ -264,28 +325,21 @@ impl<'a> Mark<'a> {
         [value, self.margin(reading)]
     }
 
-    /// The limit, if it is a minimum; else the safety factor of a stress, or the utilisation.
+    /// The limit of a minimum or a distance; else the share of it, after a stress's safety factor.
     fn margin(&self, reading: Reading) -> String {
-        if let Some(least) = reading.limit.filter(|_| self.check.is_floor()) {
-            return format!(
-                "{} {}",
-                Bound::Minimum.mark(),
-                steady_in(&self.check.unit, least)
-            );
-        }
-        let safety = self.check.safety_factor(reading);
-        match (
-            safety.filter(|_| self.check.is_stress()),
-            self.place.utilisation,
-        ) {
-            (Some(safety), _) if safety > LARGEST_SAFETY => format!("SF > {LARGEST_SAFETY}"),
-            (Some(safety), _) if safety >= 9.995 => format!("SF {safety:.1}"),
-            (Some(safety), _) => format!("SF {safety:.2}"),
-            (None, Some(utilisation)) if utilisation < 10.0 => {
-                format!("{:.0} %", 100.0 * utilisation)
-            }
-            (None, Some(_)) => "> 999 %".to_owned(),
-            (None, None) => String::new(),
+        let check = self.check;
+        let used = check.used(reading).filter(|_| !check.is_floor());
+        let Some(used) = used else {
+            let limit = check.bound.zip(reading.limit);
+            return limit.map_or(String::new(), |(bound, limit)| {
+                format!("{} {}", bound.mark(), steady_in(&check.unit, limit))
+            });
+        };
+        match check.safety_factor(reading).filter(|_| check.is_stress()) {
+            Some(safety) if safety > LARGEST_SAFETY => format!("SF > {LARGEST_SAFETY} · {used}"),
+            Some(safety) if safety >= 9.995 => format!("SF {safety:.1} · {used}"),
+            Some(safety) => format!("SF {safety:.2} · {used}"),
+            None => used,
         }
     }
 }

@@ -3,18 +3,25 @@
 
 mod arrows;
 mod callouts;
+mod clearance;
 mod field;
 mod free_body;
 mod labels;
 mod legend;
+mod messages;
 mod status;
 
 use epaint::text::FontsView;
 use epaint::{Pos2, Rect, Shape};
 
+#[cfg(feature = "viewer")]
+pub use clearance::standing_clearance;
+
 use super::field::FieldLayer;
+use super::palette::Theme;
 use super::pen::Pen;
 use super::{Camera, Look};
+use crate::checks::Reading;
 use crate::geometry::{Bounds, Vec3};
 use crate::model::{Id, PartId};
 use crate::sim::{Headline, Simulation};
@@ -115,6 +122,13 @@ impl Shot<'_> {
 pub struct Overlay {
     /// Its scale and peaks take the place of the checked places and the arrows.
     pub fields: Option<std::sync::Arc<FieldLayer>>,
+    pub theme: Theme,
+    /// Kept clear for what the caller paints.
+    pub reserved: Vec<Rect>,
+    /// The check that is nearest to failing, with its worst reading of the whole run.
+    pub nearest: Option<(usize, Reading)>,
+    /// A check that is labelled in any view, because the user has asked about it.
+    pub chosen: Option<usize>,
     status: status::Status,
     labels: labels::Labels,
     arrows: arrows::Arrows,
@@ -128,14 +142,13 @@ impl Overlay {
     /// The shapes to paint over the machine. In `egui`, `fonts` comes from `Context::fonts_mut`.
     pub fn shapes(&mut self, shot: &Shot, fonts: &mut FontsView) -> Vec<Shape> {
         let mut pen = Pen::new(fonts);
+        pen.theme = self.theme;
         let places = super::hot_spots(shot.simulation, shot.look, shot.options.worst);
-        let mut taken = Vec::new();
+        let mut taken = self.reserved.clone();
         // Cards that have a fixed place claim it first, but are painted last, over any line.
-        if shot.options.status {
-            self.status.draw(shot, &mut pen, &mut taken);
-        }
+        self.status.draw(shot, self.nearest, &mut pen, &mut taken);
         if shot.options.messages {
-            status::draw_messages(shot, &mut pen, &mut taken);
+            messages::draw(shot, self.status.card, &mut pen, &mut taken);
         }
         if let Some(layer) = &self.fields {
             field::draw_legend(shot, layer, &mut pen, &mut taken);
@@ -153,22 +166,34 @@ impl Overlay {
             return [pen.shapes, cards].concat();
         }
 
-        self.labels.draw(shot, &places, &mut pen, &mut taken);
-        let labels = std::mem::take(&mut pen.shapes);
         if shot.options.status {
-            status::draw_clearance(shot, &mut pen);
+            clearance::draw(shot, &mut pen, &mut taken);
         }
+        let dimension = std::mem::take(&mut pen.shapes);
+        (self.labels).draw(
+            shot,
+            &places,
+            (self.nearest, self.chosen),
+            &mut pen,
+            &mut taken,
+        );
+        let labels = std::mem::take(&mut pen.shapes);
         let mut values = Vec::new();
         if shot.options.arrows {
             values = self.arrows.draw(shot, &mut pen, &mut taken);
         }
-        [pen.shapes, labels, values, cards].concat()
+        [pen.shapes, labels, dimension, values, cards].concat()
     }
 
     /// The check whose label or marker was under this point in the last frame.
     #[cfg(feature = "viewer")]
     pub fn check_at(&self, point: Pos2) -> Option<usize> {
-        self.labels.check_at(point)
+        let on_card = self
+            .status
+            .nearest_rect
+            .is_some_and(|rect| rect.contains(point));
+        (self.nearest.filter(|_| on_card).map(|(check, _)| check))
+            .or_else(|| self.labels.check_at(point))
     }
 }
 

@@ -1,95 +1,130 @@
-//! The running step and the cycle time, and messages about what has gone wrong.
+//! The card that tells how a run stands: its step and cycle time, and what is nearest to failing.
 
-use epaint::emath::Align2;
-use epaint::{Rect, Shape, Stroke, pos2, vec2};
+use epaint::{Rect, vec2};
 
 use super::{GAP, Shot, is_free};
-use crate::checks;
-use crate::control::Progress;
-use crate::model::{Color, Event, EventKind, PartId};
-use crate::picture::collisions;
-use crate::picture::palette::{ACCENT, COLLISION, FAINT_INK, INK, PAPER, paint, status_color};
-use crate::picture::pen::{LARGE, NORMAL, Pen, SMALL, steady};
-use crate::sim::{Doubt, Headline, Simulation, Stepping};
+use crate::checks::{self, Reading};
+use crate::control::{ControlKind, Progress};
+use crate::model::{Color, EventKind};
+use crate::picture::palette::{ACCENT, FAINT_INK, INK, status_color};
+use crate::picture::pen::{LARGE, NORMAL, Pen, Row, SMALL, steady};
+use crate::sim::{Headline, Simulation, Stepping};
 
 const WIDTH: f32 = 236.0;
-const ROW: f32 = 18.0;
+const MARGIN: f32 = 10.0;
+/// Between two rows.
+const LEADING: f32 = 3.0;
 const MOST_STEPS: usize = 4;
 const MOST_FAULTS: usize = 2;
-/// For a verdict's reason and the changed parameters, each.
-const MOST_LINES: usize = 4;
-const MOST_MESSAGES: usize = 3;
-const MESSAGE_WIDTH: f32 = 420.0;
-/// Seconds for which a passing message, or the mark of the least clearance, is shown.
-const SHOWN_FOR: f64 = 2.0;
+/// For each text. Where the card would not fit its picture, the next is tried.
+const MOST_LINES: [usize; 3] = [12, 4, 2];
+
+/// Its text, what stands at its right end, and its colour.
+type Line = (String, String, Color);
 
 #[derive(Default)]
 pub struct Status {
-    /// The most steps that have run at once. The card does not shrink, so labels keep their place.
-    step_rows: usize,
+    /// The most that the steps have taken. The card does not shrink, so labels keep their place.
+    steps_height: f32,
     /// Of the whole run, where that is known and is shown nowhere else.
     pub verdict: Option<Headline>,
+    /// Where the card stood in the last frame, and its lines on what is nearest to failing.
+    pub card: Option<Rect>,
+    pub nearest_rect: Option<Rect>,
 }
 
 impl Status {
-    pub fn draw(&mut self, shot: &Shot, pen: &mut Pen, taken: &mut Vec<Rect>) {
-        let simulation = shot.simulation;
-        let (name, cycle_time) = cycle(simulation);
-        let (steps, notes) = (step_lines(simulation), note_lines(simulation));
-        self.step_rows = self.step_rows.max(steps.len());
-        let rows = (self.step_rows + notes.len()) as f32;
-        let verdict = self
-            .verdict
-            .iter()
-            .flat_map(|verdict| verdict_lines(verdict, simulation));
-        let verdict: Vec<_> = verdict
-            .map(|(text, color)| pen.layout(&text, SMALL, color, WIDTH - 20.0, MOST_LINES))
-            .collect();
-        let below: f32 = verdict.iter().map(|text| text.size().y + 3.0).sum();
-        let size = vec2(WIDTH, 36.0 + ROW * rows + below);
-        let card = Rect::from_min_size(shot.rect.min + vec2(GAP, GAP), size);
-        if !is_free(card, shot.rect, taken) {
+    pub fn draw(
+        &mut self,
+        shot: &Shot,
+        nearest: Option<(usize, Reading)>,
+        pen: &mut Pen,
+        taken: &mut Vec<Rect>,
+    ) {
+        (self.card, self.nearest_rect) = (None, None);
+        if !shot.options.status {
             return;
         }
-        pen.card(card);
-        let row = |index: usize| {
-            let top = card.min + vec2(10.0, 30.0 + ROW * index as f32);
-            Rect::from_min_size(top, vec2(WIDTH - 20.0, ROW))
-        };
-        let heading = row(0).translate(vec2(0.0, -22.0));
-        pen.row(
-            heading,
-            LARGE,
-            (name, INK),
-            (&format!("{cycle_time:.3} s"), INK),
-        );
-        for (index, (step, time)) in steps.iter().enumerate() {
-            pen.row(row(index), NORMAL, (step, ACCENT), (time, ACCENT));
-        }
-        for (index, (note, value, color)) in notes.iter().enumerate() {
-            pen.row(
-                row(self.step_rows + index),
+        let simulation = shot.simulation;
+        let (name, cycle_time) = cycle(simulation);
+        let verdict = self.verdict.iter();
+        let blocks = [
+            (
+                LARGE,
+                vec![(name.to_owned(), format!("{cycle_time:.3} s"), INK)],
+            ),
+            (NORMAL, step_lines(simulation)),
+            (
                 SMALL,
-                (note, *color),
-                (value, *color),
-            );
+                nearest.map_or(Vec::new(), |nearest| nearest_lines(simulation, nearest)),
+            ),
+            (SMALL, note_lines(simulation)),
+            (
+                SMALL,
+                verdict
+                    .flat_map(|verdict| verdict_lines(verdict, simulation))
+                    .collect(),
+            ),
+        ];
+        let fitting = MOST_LINES.into_iter().find_map(|most| {
+            let rows = blocks.each_ref().map(|(size, lines)| {
+                Vec::from_iter(lines.iter().map(|(text, value, color)| {
+                    pen.wrapped(
+                        (WIDTH - 2.0 * MARGIN, most),
+                        *size,
+                        (text, *color),
+                        (value, *color),
+                    )
+                }))
+            });
+            let height = |rows: &Vec<Row>| rows.iter().map(|row| row.height() + LEADING).sum();
+            let mut heights: [f32; 5] = rows.each_ref().map(height);
+            heights[1] = heights[1].max(self.steps_height);
+            let size = vec2(WIDTH, heights.iter().sum::<f32>() + 12.0);
+            let card = Rect::from_min_size(shot.rect.min + vec2(GAP, GAP), size);
+            is_free(card, shot.rect, taken).then_some((card, rows, heights))
+        });
+        let Some((card, rows, heights)) = fitting else {
+            return;
+        };
+        pen.card(card);
+        let mut top = card.min + vec2(MARGIN, 7.0);
+        for (index, (rows, height)) in rows.into_iter().zip(heights).enumerate() {
+            if index == 2 {
+                self.nearest_rect =
+                    Some(Rect::from_min_size(top, vec2(WIDTH - 2.0 * MARGIN, height)));
+            }
+            (rows.into_iter()).fold(top, |corner, row| pen.put(corner, row) + vec2(0.0, LEADING));
+            top.y += height;
         }
-        let mut corner = row(self.step_rows + notes.len()).min;
-        for text in verdict {
-            corner = pen
-                .place(corner + vec2(0.0, 3.0), Align2::LEFT_TOP, text)
-                .left_bottom();
-        }
+        (self.card, self.steps_height) = (Some(card), heights[1]);
         taken.push(card);
     }
 }
 
-fn verdict_lines(verdict: &Headline, simulation: &Simulation) -> Vec<(String, Color)> {
+fn plain(text: impl Into<String>, color: Color) -> Line {
+    (text.into(), String::new(), color)
+}
+
+fn nearest_lines(simulation: &Simulation, (check, worst): (usize, Reading)) -> Vec<Line> {
+    let check = &simulation.machine.checks[check];
+    let color = match check.verdict(Some(worst)) {
+        checks::Status::Ok => INK,
+        status => status_color(status),
+    };
+    let used = check.used(worst).unwrap_or_default();
+    vec![
+        ("Nearest to failing in this run".to_owned(), used, color),
+        plain(&check.about, FAINT_INK),
+    ]
+}
+
+fn verdict_lines(verdict: &Headline, simulation: &Simulation) -> Vec<Line> {
     let color = status_color(verdict.status);
     let set = simulation.machine.changed_parameters();
-    let mut lines = Vec::from_iter(set.map(|set| (format!("Set: {set}"), INK)));
-    lines.push((format!("Whole run: {}", verdict.word), color));
-    lines.extend(verdict.reason.clone().map(|reason| (reason, color)));
+    let mut lines = Vec::from_iter(set.map(|set| plain(format!("Set: {set}"), INK)));
+    lines.push(plain(format!("Whole run: {}", verdict.word), color));
+    lines.extend(verdict.reason.iter().map(|reason| plain(reason, color)));
     lines
 }
 
@@ -107,6 +142,14 @@ fn cycle(simulation: &Simulation) -> (&str, f64) {
     let own = records.iter().filter(|record| record.sequence == sequence);
     let first_step = own.clone().next().map(|record| record.step);
     let start = own.clone().rfind(|record| Some(record.step) == first_step);
+    // Steps that have no name leave no record, but belong to the planned run's time.
+    let passes = own.clone().filter(|record| Some(record.step) == first_step);
+    if simulation.sequence == Some(sequence) && !simulation.plan.manual && passes.count() <= 1 {
+        return (
+            &sequences[sequence].name,
+            simulation.ended_at().unwrap_or(simulation.time()),
+        );
+    }
     let last_end = own.map(|record| record.end.unwrap_or(simulation.time()));
     let end = match is_running(sequence) {
         true => simulation.time(),
@@ -118,8 +161,31 @@ fn cycle(simulation: &Simulation) -> (&str, f64) {
     )
 }
 
-/// The running steps with their times, or else how the last sequence ended.
-fn step_lines(simulation: &Simulation) -> Vec<(String, String)> {
+/// What keeps a machine from being ready, or a sequence from having simply finished.
+fn trouble(simulation: &Simulation) -> Option<Line> {
+    let mut failures =
+        (simulation.events.iter()).filter(|e| e.fails && e.kind != EventKind::Unresolved);
+    let mut controls = simulation.machine.controller.controls.iter();
+    let crash = failures
+        .clone()
+        .find(|event| event.kind == EventKind::Collision);
+    if let Some(event) = crash.or(failures.next()) {
+        let word = if crash.is_some() { "Crashed" } else { "Failed" };
+        return Some((
+            word.to_owned(),
+            format!("at {:.3} s", event.time),
+            status_color(checks::Status::Fail),
+        ));
+    }
+    controls
+        .any(|control| {
+            control.kind == ControlKind::EmergencyStop && simulation.values.is_on(control.slot)
+        })
+        .then(|| plain("Emergency stop", status_color(checks::Status::Warn)))
+}
+
+/// Any trouble and the running steps with their times, or else how the last sequence ended.
+fn step_lines(simulation: &Simulation) -> Vec<Line> {
     let (control, sequences) = (
         &simulation.control,
         &simulation.machine.controller.sequences,
@@ -127,9 +193,13 @@ fn step_lines(simulation: &Simulation) -> Vec<(String, String)> {
     let running = control.steps.iter().filter(|record| record.end.is_none());
     let lines = running.take(MOST_STEPS).map(|record| {
         let name = sequences[record.sequence].steps[record.step].name.clone();
-        (name, format!("{:.3} s", simulation.time() - record.start))
+        (
+            name,
+            format!("{:.3} s", simulation.time() - record.start),
+            ACCENT,
+        )
     });
-    let mut lines: Vec<_> = lines.collect();
+    let mut lines = Vec::from_iter(trouble(simulation).into_iter().chain(lines));
     let last = control
         .steps
         .last()
@@ -141,25 +211,27 @@ fn step_lines(simulation: &Simulation) -> Vec<(String, String)> {
             Progress::Stopped => "Stopped",
             Progress::Running | Progress::Idle => "Ready",
         };
-        lines.push((state.to_owned(), String::new()));
+        lines.push(plain(state, ACCENT));
     }
     lines
 }
 
-fn note_lines(simulation: &Simulation) -> Vec<(String, String, Color)> {
+fn note_lines(simulation: &Simulation) -> Vec<Line> {
     let (machine, mut notes) = (&simulation.machine, Vec::new());
     if let Some(least) = simulation.physics.least_clearance(&machine.physics) {
         let [a, b] = least.parts.map(|id| &machine.model.parts[id].label);
         let distance = format!("{} mm", steady(1e3 * least.distance.max(0.0)));
-        notes.push(("Least clearance".to_owned(), distance, INK));
+        notes.push(("Least clearance so far".to_owned(), distance, INK));
         notes.push((format!("{a} to {b}"), String::new(), FAINT_INK));
     }
     let faults = machine.controller.faults.iter();
-    let active = faults
-        .filter(|fault| simulation.values.is_on(fault.active))
-        .take(MOST_FAULTS);
+    let mut active = faults.filter(|fault| simulation.values.is_on(fault.active));
     let color = status_color(checks::Status::Warn);
-    notes.extend(active.map(|fault| (format!("Fault: {}", fault.name), String::new(), color)));
+    let named = active.by_ref().take(MOST_FAULTS);
+    notes.extend(named.map(|fault| plain(format!("Fault: {}", fault.name), color)));
+    if let more @ 1.. = active.count() {
+        notes.push(plain(format!("and {more} more"), color));
+    }
     let accuracy = simulation.accuracy();
     let (state, ink) = match (accuracy.asked, accuracy.met) {
         (None, _) => ("error not controlled", color),
@@ -179,113 +251,4 @@ fn note_lines(simulation: &Simulation) -> Vec<(String, String, Color)> {
         ));
     }
     notes
-}
-
-/// Marks the two nearest points for a while after the least clearance occurred.
-pub fn draw_clearance(shot: &Shot, pen: &mut Pen) {
-    let simulation = shot.simulation;
-    let least = simulation
-        .physics
-        .least_clearance(&simulation.machine.physics);
-    let Some(least) = least.filter(|least| simulation.time() - least.time < SHOWN_FOR) else {
-        return;
-    };
-    let is_shown = |part: &PartId| !shot.look.hide.contains(part) && shot.look.shifts.is_empty();
-    if let [Some(a), Some(b)] = least.points.map(|point| shot.on_screen(point))
-        && least.parts.iter().all(is_shown)
-    {
-        pen.line([a, b], 1.5, ACCENT);
-        for end in [a, b] {
-            pen.add(Shape::circle_stroke(
-                end,
-                3.0,
-                Stroke::new(1.5_f32, paint(ACCENT)),
-            ));
-        }
-    }
-}
-
-/// The first and the latest collision, the first other failure, and the latest passing message.
-fn messages(simulation: &Simulation) -> Vec<&Event> {
-    let mut hits = collisions(simulation);
-    let failure = simulation
-        .events
-        .iter()
-        .find(|e| e.fails && !matches!(e.kind, EventKind::Collision | EventKind::Unresolved));
-    let recent = simulation.events.iter().rev();
-    let mut recent = recent.take_while(|event| simulation.time() - event.time <= SHOWN_FOR);
-    let passing =
-        recent.find(|event| matches!(event.kind, EventKind::Interlock | EventKind::Alarm));
-    let mut shown: Vec<&Event> = Vec::new();
-    for event in [hits.next(), failure, hits.next_back(), passing]
-        .into_iter()
-        .flatten()
-    {
-        if shown.len() < MOST_MESSAGES && shown.iter().all(|other| other.message != event.message) {
-            shown.push(event);
-        }
-    }
-    shown.sort_by(|a, b| a.time.total_cmp(&b.time));
-    shown
-}
-
-/// An unbalanced energy is a doubt that has no event of its own.
-fn doubt_event(doubt: &Doubt) -> Event {
-    Event {
-        time: doubt.from_s,
-        ..Event::unresolved(&doubt.place, doubt.message.clone()).failing(false)
-    }
-}
-
-fn message_text(event: &Event, clock_start: f64) -> String {
-    let kind = event.kind.name().to_uppercase();
-    match event.time - clock_start {
-        time if time < 0.0 => format!("{kind}: {}", event.message),
-        time => format!("{kind} at {time:.2} s: {}", event.message),
-    }
-}
-
-/// Banners along the top, right of the status card; in a narrow picture, below it.
-pub fn draw_messages(shot: &Shot, pen: &mut Pen, taken: &mut Vec<Rect>) {
-    let mut room = shot.rect.shrink(GAP);
-    match taken.first() {
-        Some(card) if room.right() - card.right() > WIDTH => room.min.x = card.right() + GAP,
-        Some(card) => room.min.y = card.bottom() + GAP,
-        None => {}
-    }
-    let width = room.width().min(MESSAGE_WIDTH);
-    let doubt = shot.simulation.accuracy().doubts.first().map(doubt_event);
-    for event in messages(shot.simulation).into_iter().chain(&doubt) {
-        let color = match event.kind {
-            EventKind::Collision => COLLISION,
-            _ if event.fails => status_color(checks::Status::Fail),
-            _ => status_color(checks::Status::Warn),
-        };
-        let text = message_text(event, shot.options.clock_start);
-        let text = pen.layout(&text, NORMAL, PAPER, width - 20.0, 3);
-        let size = vec2(width, text.size().y + 10.0);
-        let banner = Align2::RIGHT_TOP.anchor_size(pos2(room.right(), room.top()), size);
-        if !is_free(banner, shot.rect, taken) {
-            return;
-        }
-        pen.add(Shape::rect_filled(banner, 4.0, paint(color)));
-        pen.place(banner.min + vec2(10.0, 5.0), Align2::LEFT_TOP, text);
-        room.min.y = banner.bottom() + 4.0;
-        taken.push(banner);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_message_is_timed_on_the_clock_that_is_shown() {
-        let event = Event {
-            time: 9.5,
-            ..Event::new(EventKind::Collision, "watch", "a hit b".to_owned())
-        };
-        assert_eq!(message_text(&event, 2.0), "COLLISION at 7.50 s: a hit b");
-        assert_eq!(message_text(&event, 10.0), "COLLISION: a hit b");
-    }
 }

@@ -18,6 +18,8 @@ impl SharedTrace {
 pub(super) struct History {
     /// The latest moment worked out.
     head: Run,
+    /// A copy of it, until it changes.
+    shared_head: Option<Arc<Simulation>>,
     /// The present, where it is earlier than `head`.
     earlier: Option<Run>,
     checkpoints: Checkpoints,
@@ -31,6 +33,7 @@ impl History {
         Self {
             checkpoints: Checkpoints::new(&start),
             head: start,
+            shared_head: None,
             earlier: None,
             trace: SharedTrace(Arc::new(Mutex::new(trace))),
         }
@@ -42,6 +45,11 @@ impl History {
 
     pub fn head(&self) -> &Simulation {
         self.head.simulation()
+    }
+
+    pub fn shared_head(&mut self) -> Arc<Simulation> {
+        let copy = || Arc::new(self.head.simulation().clone());
+        self.shared_head.get_or_insert_with(copy).clone()
     }
 
     pub fn is_at_head(&self) -> bool {
@@ -86,6 +94,7 @@ impl History {
 
     /// Acts on the present. What was known of the future no longer holds, and is dropped.
     pub fn apply(&mut self, input: Input) -> Result<()> {
+        self.shared_head = None;
         self.earlier
             .as_mut()
             .unwrap_or(&mut self.head)
@@ -100,6 +109,7 @@ impl History {
 
     fn extend(&mut self) {
         if !self.head().is_halted() {
+            self.shared_head = None;
             self.head.make_step();
             self.trace.lock().record(self.head());
             self.checkpoints.follow(&self.head);

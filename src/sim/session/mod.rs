@@ -70,6 +70,8 @@ pub struct Session {
     snapshots: Receiver<Playback>,
     latest: Playback,
     commands_sent: u64,
+    /// How many had been sent with the latest input.
+    last_input: u64,
     trace: SharedTrace,
 }
 
@@ -78,7 +80,7 @@ impl Session {
     pub fn start(run: Run) -> Result<Self> {
         let history = History::new(run);
         let trace = history.trace().clone();
-        let worker = Worker::new(history);
+        let mut worker = Worker::new(history);
         let latest = worker.snapshot();
         let (commands, orders) = crossbeam_channel::unbounded();
         let (reports, snapshots) = crossbeam_channel::bounded(1);
@@ -96,12 +98,17 @@ impl Session {
             snapshots,
             latest,
             commands_sent: 0,
+            last_input: 0,
             trace,
         })
     }
 
     pub fn send(&mut self, command: Command) {
+        let is_input = matches!(command, Command::Input(_));
         self.commands_sent += u64::from(self.commands.send(command).is_ok());
+        if is_input {
+            self.last_input = self.commands_sent;
+        }
     }
 
     /// Takes the newest snapshot, and returns whether there was one.
@@ -126,8 +133,20 @@ impl Session {
 
     /// Whether [`Self::latest`] does not yet show the whole effect of the commands sent.
     pub fn is_working(&self) -> bool {
+        self.latest.is_foreseeing || self.is_seeking()
+    }
+
+    /// Whether the present is still on its way to the moment that was asked for.
+    pub fn is_seeking(&self) -> bool {
+        self.latest.is_seeking || self.latest.commands_taken < self.commands_sent
+    }
+
+    /// Whether [`Self::latest`] shows a future that an input is about to drop.
+    #[cfg(feature = "viewer")]
+    pub fn is_overtaken(&self) -> bool {
         let latest = &self.latest;
-        latest.is_seeking || latest.is_foreseeing || latest.commands_taken < self.commands_sent
+        latest.commands_taken < self.last_input
+            && latest.now.step_count() < latest.head.step_count()
     }
 
     /// Every signal from the start to [`Playback::head`].

@@ -77,8 +77,8 @@ impl Worker {
         }
     }
 
-    pub fn snapshot(&self) -> Playback {
-        let head = Arc::new(self.history.head().clone());
+    pub fn snapshot(&mut self) -> Playback {
+        let head = self.history.shared_head();
         Playback {
             now: match self.history.is_at_head() {
                 true => head.clone(),

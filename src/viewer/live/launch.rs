@@ -23,17 +23,27 @@ pub struct Resumption {
     /// Whether it stood where its plan had ended.
     was_over: bool,
     was_playing: bool,
+    /// Whether inputs have kept it going after its plan had ended.
+    goes_past_plan: bool,
 }
 
 impl Resumption {
     pub fn of(snapshot: &Playback) -> Self {
         let time_step = snapshot.now.machine.model.settings.time_step;
         let in_seconds = |timed: &TimedInput| (timed.step as f64 * time_step, timed.input.clone());
+        let head = &snapshot.head;
+        let end = head
+            .ended_at()
+            .unwrap_or(head.machine.model.settings.duration);
+        let goes_past_plan =
+            head.is_over() && !snapshot.inputs.is_empty() && head.time() > end + 2.0 * time_step;
         Self {
             inputs: snapshot.inputs.iter().map(in_seconds).collect(),
             now: snapshot.now.time(),
             head: snapshot.head.time(),
-            was_over: snapshot.now.is_over(),
+            was_over: snapshot.now.is_over()
+                && (!goes_past_plan || snapshot.now.time() >= snapshot.head.time()),
+            goes_past_plan,
             was_playing: snapshot.is_playing,
         }
     }
@@ -44,9 +54,19 @@ impl Launch {
         &self.session.latest().now.machine
     }
 
-    /// On opening a scene: it waits for the user if it has controls and nothing else was asked for.
-    pub fn first(machine: Arc<Machine>, mut plan: Plan) -> Result<Self> {
-        plan.manual = plan == Plan::default() && !machine.controller.controls.is_empty();
+    /// On opening. A scene waits for an outside controller, or for the user if it has controls and
+    /// nothing else was asked for.
+    pub fn first(
+        machine: Arc<Machine>,
+        mut plan: Plan,
+        recording: Option<&Recording>,
+        is_served: bool,
+    ) -> Result<Self> {
+        if let Some(recording) = recording {
+            return Self::replay(machine, recording);
+        }
+        plan.manual =
+            is_served || plan == Plan::default() && !machine.controller.controls.is_empty();
         Self::fresh(machine, plan)
     }
 
@@ -59,7 +79,7 @@ impl Launch {
         Ok(run)
     }
 
-    pub fn replay(machine: Arc<Machine>, recording: &Recording) -> Result<Self> {
+    fn replay(machine: Arc<Machine>, recording: &Recording) -> Result<Self> {
         let mut run = Self::start(recording.start(machine)?)?;
         (run.session).send(Command::Foresee(End::AtStep(recording.steps)));
         run.session.send(Command::Play);
@@ -87,6 +107,11 @@ impl Launch {
         });
         let goes_on = |snapshot: &Playback| progress.send(snapshot.head.time()).is_ok();
         session.wait(goes_on);
+        // What the user did after the plan's end belongs to the run, and to its verdict.
+        if is_planned && from.goes_past_plan {
+            session.send(Command::Seek(step_at(from.head)));
+            session.wait(goes_on);
+        }
         let last = session.latest().head.step_count();
         let step = match is_planned && from.was_over {
             true => last,

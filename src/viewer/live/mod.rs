@@ -1,17 +1,32 @@
 //! The run that the workbench shows, and its replacement by another.
 
+mod edits;
 mod launch;
+mod loading;
+mod reread;
+mod stamps;
 
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
 
-use bevy::prelude::{App, Plugin, PreUpdate, ResMut, Resource};
-use crossbeam_channel::{Receiver, Sender, TryRecvError};
+use bevy::prelude::{App, IntoScheduleConfigs, Plugin, PreUpdate, ResMut, Resource};
+use bevy::time::common_conditions::on_real_timer;
+
+pub use edits::Overrides;
+pub use loading::Source;
 
 use crate::error::{Error, Result, warn};
 use crate::scene::Origin;
 use crate::sim::session::{Command, Hook, Playback, SharedTrace};
 use crate::sim::{Input, Machine, Plan, Recording, Simulation, Stepping};
-use launch::{Launch, Resumption};
+use edits::Edits;
+use launch::Launch;
+use loading::Loading;
+use stamps::Stamps;
+
+/// Between two looks at the scene's files.
+const WATCH_INTERVAL: Duration = Duration::from_millis(300);
 
 /// What the window opens on.
 pub struct Start {
@@ -33,14 +48,34 @@ pub struct Earlier {
     pub trace: SharedTrace,
 }
 
+/// What could not be done, and why.
+pub struct Problem {
+    pub heading: String,
+    pub details: String,
+}
+
+impl Problem {
+    pub fn new(heading: &str, error: &Error) -> Self {
+        Self {
+            heading: heading.to_owned(),
+            details: reread::in_words(error),
+        }
+    }
+}
+
 #[derive(Resource)]
 pub struct Live {
     run: Launch,
     pub earlier: Option<Earlier>,
-    /// Why the last change was refused. The run before it goes on.
-    pub error: Option<Error>,
+    pub problem: Option<Problem>,
     /// Something to tell the user.
     pub notice: Option<String>,
+    /// A file that has just been opened, to be taken for the recent ones.
+    pub opened: Option<PathBuf>,
+    pub edits: Edits,
+    /// The scene's files as the running machine has read them, and as they were last tried.
+    read: Stamps,
+    tried: Stamps,
     stepping: Stepping,
     loading: Option<Loading>,
     /// A recording whose replay has yet to be compared with it.
@@ -48,45 +83,36 @@ pub struct Live {
     hook: Option<Arc<Mutex<Hook>>>,
 }
 
-struct Loading {
-    result: Receiver<Result<Launch>>,
-    overrides: Vec<(String, String)>,
-    /// Whether the run that it replaces is kept for comparison.
-    compares: bool,
-    /// How far a repeated run has come, in seconds. The work stops once this is dropped.
-    progress: Receiver<f64>,
-    reached: Option<f64>,
-}
-
 pub struct LivePlugin;
 
 impl Plugin for LivePlugin {
     fn build(&self, app: &mut App) {
-        app.add_systems(PreUpdate, |mut live: ResMut<Live>| live.poll());
+        let watch = |mut live: ResMut<Live>| live.watch_files();
+        app.add_systems(PreUpdate, |mut live: ResMut<Live>| live.poll())
+            .add_systems(PreUpdate, watch.run_if(on_real_timer(WATCH_INTERVAL)));
     }
 }
 
 impl Live {
     pub fn new(start: Start) -> Result<Self> {
-        let run = match (&start.recording, &start.hook) {
-            (Some(recording), _) => Launch::replay(start.machine, recording)?,
-            (None, Some(_)) => {
-                let manual = true;
-                Launch::fresh(
-                    start.machine,
-                    Plan {
-                        manual,
-                        ..start.plan
-                    },
-                )?
-            }
-            (None, None) => Launch::first(start.machine, start.plan)?,
-        };
+        let stamps = Stamps::default().of(start.machine.scene.files_on_disk());
         let mut live = Self {
-            run,
+            edits: Edits::new(start.machine.overrides.clone()),
+            opened: match &start.machine.origin {
+                Origin::Path(path) => Some(path.clone()),
+                _ => None,
+            },
+            run: Launch::first(
+                start.machine,
+                start.plan,
+                start.recording.as_ref(),
+                start.hook.is_some(),
+            )?,
             earlier: None,
-            error: None,
+            problem: None,
             notice: None,
+            read: stamps.clone(),
+            tried: stamps,
             stepping: start.stepping,
             loading: None,
             unverified: start.recording,
@@ -112,9 +138,18 @@ impl Live {
         &self.run.plan
     }
 
-    /// The parameter values last asked for, though they may still be loading.
-    pub fn overrides(&self) -> &[(String, String)] {
-        (self.loading.as_ref()).map_or(&self.machine().overrides, |loading| &loading.overrides)
+    /// The plan last asked for, though its run may still be loading.
+    pub fn wanted_plan(&self) -> &Plan {
+        (self
+            .loading
+            .as_ref()
+            .and_then(|loading| loading.fresh.as_ref()))
+        .unwrap_or(self.plan())
+    }
+
+    /// Likewise the parameter values.
+    pub fn overrides(&self) -> &Overrides {
+        self.edits.present()
     }
 
     pub fn is_served(&self) -> bool {
@@ -125,17 +160,33 @@ impl Live {
         self.loading.is_some()
     }
 
-    /// What the run that is to replace this one is doing.
-    pub fn loading_stage(&self) -> Option<String> {
-        Some(match self.loading.as_ref()?.reached {
-            None => "Loading and settling".to_owned(),
-            Some(time) => format!("Repeating the run: {time:.1} s"),
-        })
+    fn is_behind_disk(&self) -> bool {
+        self.tried.differ_from(&self.read)
+    }
+
+    /// Why the run on show is not that of the scene and the values that the user sees, if it is not.
+    pub fn outdated(&self) -> Option<String> {
+        let broken = "The scene on disk has an error. This run is of the last one that loaded.";
+        (self.loading.as_ref().map(Loading::describe))
+            .or_else(|| self.is_behind_disk().then(|| broken.to_owned()))
+            .or_else(|| {
+                (self.run.session.is_overtaken())
+                    .then(|| "The run goes on from your input.".to_owned())
+            })
+    }
+
+    pub fn is_seeking(&self) -> bool {
+        self.run.session.is_seeking()
+    }
+
+    /// Whether more of the run is about to be known.
+    pub fn is_working(&self) -> bool {
+        self.is_loading() || self.run.session.is_working()
     }
 
     /// Whether the next frame may differ from this one with no input.
     pub fn is_changing(&self) -> bool {
-        self.is_loading() || self.snapshot().is_playing || self.run.session.is_working()
+        self.is_working() || self.snapshot().is_playing
     }
 
     pub fn send(&mut self, command: Command) {
@@ -167,69 +218,8 @@ impl Live {
         Recording::of(&snapshot.head, self.plan(), &snapshot.inputs)
     }
 
-    /// Changes to another scene.
-    pub fn open(&mut self, origin: Origin) {
-        let (stepping, plan) = (self.stepping, Plan::default());
-        self.load(Vec::new(), false, move |_| {
-            Launch::first(
-                Arc::new(Machine::load_for(&origin, &[], &plan, stepping)?),
-                plan,
-            )
-        });
-    }
-
-    /// Starts the same machine afresh. A run of the same sequence is kept for comparison.
-    pub fn restart(&mut self, mut plan: Plan) {
-        plan.manual |= self.is_served();
-        let (machine, before) = (self.machine().clone(), self.plan().clone());
-        let compares = !plan.manual && !before.manual && plan.faults != before.faults;
-        self.load(machine.overrides.clone(), compares, move |_| {
-            let machine = launch::refit(&machine, &before, &plan)?;
-            Launch::fresh(machine, plan)
-        });
-    }
-
-    /// Reads the scene again with these parameters, and repeats the run up to the same moment.
-    pub fn rework(&mut self, overrides: Vec<(String, String)>) {
-        let (machine, plan) = (self.machine().clone(), self.plan().clone());
-        let resumption = Resumption::of(self.snapshot());
-        self.load(overrides.clone(), true, move |progress| {
-            let machine = machine.reload(&overrides, &plan)?;
-            Launch::resume(Arc::new(machine), plan, &resumption, progress)
-        });
-    }
-
-    /// Reading a scene and meshing it can take seconds, during which the old run stays on show.
-    fn load(
-        &mut self,
-        overrides: Vec<(String, String)>,
-        compares: bool,
-        make: impl FnOnce(&Sender<f64>) -> Result<Launch> + Send + 'static,
-    ) {
-        let (sender, result) = crossbeam_channel::bounded(1);
-        let (reporter, progress) = crossbeam_channel::unbounded();
-        std::thread::spawn(move || _ = sender.send(make(&reporter)));
-        self.loading = Some(Loading {
-            result,
-            overrides,
-            compares,
-            progress,
-            reached: None,
-        });
-    }
-
     fn poll(&mut self) {
-        if let Some(mut loading) = self.loading.take() {
-            loading.reached = loading.progress.try_iter().last().or(loading.reached);
-            match loading.result.try_recv() {
-                Ok(Ok(run)) => self.replace(run, loading.compares),
-                Ok(Err(error)) => self.error = Some(error),
-                Err(TryRecvError::Empty) => self.loading = Some(loading),
-                Err(TryRecvError::Disconnected) => {
-                    self.error = Some(Error::new("loading stopped; the terminal says why"));
-                }
-            }
-        }
+        self.poll_loading();
         self.run.session.poll();
         if !self.run.session.is_working()
             && let Some(recording) = self.unverified.take()
@@ -239,20 +229,6 @@ impl Live {
             let agreement = "This replay matches its recording exactly.";
             self.notice = Some(difference.unwrap_or(agreement.into()));
         }
-    }
-
-    fn replace(&mut self, run: Launch, compares: bool) {
-        let speed = self.snapshot().speed;
-        let old = std::mem::replace(&mut self.run, run).session;
-        self.earlier = compares.then(|| Earlier {
-            end: old.latest().head.clone(),
-            trace: old.trace().clone(),
-        });
-        let warnings = self.machine().model.warnings.iter();
-        self.notice = warnings.map(|w| format!("Warning: {w}")).next();
-        (self.error, self.unverified) = (None, None);
-        self.send(Command::Speed(speed));
-        self.attach_hook();
     }
 
     fn attach_hook(&mut self) {

@@ -7,13 +7,13 @@ use bevy::prelude::*;
 use bevy::render::render_resource::{
     AsBindGroup, RenderPipelineDescriptor, ShaderType, SpecializedMeshPipelineError,
 };
-use bevy::shader::ShaderRef;
+use bevy::shader::{ShaderDefVal, ShaderRef};
 
-use super::single;
+use super::{Scenery, single};
 use crate::model;
 use crate::model::Id;
 use crate::picture::palette::{INK, mix};
-use crate::picture::{HotSpot, Piece, Subject};
+use crate::picture::{Piece, Subject};
 
 const SHADER: Handle<Shader> = uuid_handle!("6f0c2f0e-52a1-4c5b-9d0e-3b7a8e41c9d2");
 /// As in the shader.
@@ -42,16 +42,29 @@ pub struct PartMaterial {
     is_cut_face: bool,
 }
 
+pub type Likeness = [[u32; 4]; 2];
+
 /// What chooses the shader's code.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Variant {
     is_cut_face: bool,
+    is_cut: bool,
+    /// None, two or all: few pieces have any, and each costs time at every pixel.
+    spots: u32,
 }
 
 impl From<&PartMaterial> for Variant {
     fn from(material: &PartMaterial) -> Self {
-        let is_cut_face = material.is_cut_face;
-        Self { is_cut_face }
+        let finish = &material.finish;
+        Self {
+            is_cut_face: material.is_cut_face,
+            is_cut: finish.section != Vec4::W,
+            spots: match finish.tints.iter().rposition(|tint| tint.w > 0.0) {
+                None => 0,
+                Some(0 | 1) => 2,
+                Some(_) => MOST_SPOTS as u32,
+            },
+        }
     }
 }
 
@@ -65,6 +78,7 @@ struct Finish {
     tints: [Vec4; MOST_SPOTS],
     hatch: Vec2,
     slack: f32,
+    precedence: u32,
 }
 
 fn srgb(color: model::Color, alpha: f32) -> Vec4 {
@@ -72,8 +86,7 @@ fn srgb(color: model::Color, alpha: f32) -> Vec4 {
 }
 
 impl PartMaterial {
-    /// `places` are in order of rising load, so that the worst is painted last.
-    pub fn new(piece: &Piece, places: &[HotSpot], pixels_per_point: f32) -> Self {
+    pub(super) fn new(piece: &Piece, precedence: u32, scenery: &Scenery) -> Self {
         let [face_opacity, edge_opacity] = match piece.is_see_through {
             true => SEE_THROUGH,
             false => [1.0; 2],
@@ -90,15 +103,17 @@ impl PartMaterial {
             color: srgb(piece.color, face_opacity),
             edge_color: srgb(edge_color, edge_opacity),
             section: Vec4::W,
-            hatch: slant.normalize() / (HATCH_PITCH * pixels_per_point),
+            hatch: slant.normalize() / (HATCH_PITCH * scenery.pixels_per_point),
             ..default()
         };
         if let Some(plane) = piece.section {
             finish.section = single(plane.normal).extend(plane.normal.dot(plane.point) as f32);
+            finish.precedence = precedence;
             let magnitude = 1.0 + piece.world_from_mesh.translation.length() + plane.point.length();
             finish.slack = 8.0 * f32::EPSILON * magnitude as f32;
         }
-        let own = places
+        let own = scenery
+            .places
             .iter()
             .filter(|p| piece.subject == Subject::Part(p.part) && p.reach > 0.0);
         let spots: Vec<_> = own
@@ -127,13 +142,23 @@ impl PartMaterial {
         ]
     }
 
+    /// The same for materials that draw alike. One with spots or a section is a piece's own.
+    pub fn likeness(&self) -> Option<Likeness> {
+        let (variant, colors) = (
+            Variant::from(self),
+            [self.finish.color, self.finish.edge_color],
+        );
+        (variant.spots == 0 && !variant.is_cut)
+            .then(|| colors.map(|color| color.to_array().map(f32::to_bits)))
+    }
+
     /// Whether the two would look alike, though a creeping part has moved its spots by a hair.
     pub fn looks_like(&self, other: &Self) -> bool {
         let (own, other) = (&self.finish, &other.finish);
         let are_near = |a: &[Vec4], b: &[Vec4], tolerance: f32| {
             (a.iter().zip(b)).all(|(a, b)| a.abs_diff_eq(*b, tolerance))
         };
-        let exact = |f: &Finish| (f.color, f.edge_color, f.section, f.hatch);
+        let exact = |f: &Finish| (f.color, f.edge_color, f.section, f.hatch, f.precedence);
         exact(own) == exact(other)
             && are_near(&own.spots, &other.spots, super::STILL)
             && are_near(&own.tints, &other.tints, 1.0 / 512.0)
@@ -164,10 +189,17 @@ impl Material for PartMaterial {
         _: &MeshVertexBufferLayoutRef,
         key: MaterialPipelineKey<Self>,
     ) -> Result<(), SpecializedMeshPipelineError> {
-        if let Some(fragment) = &mut descriptor.fragment
-            && key.bind_group_data.is_cut_face
-        {
-            fragment.shader_defs.push("CUT_FACE".into());
+        let variant = key.bind_group_data;
+        let flags = [
+            ("CUT_FACE", variant.is_cut_face),
+            ("IS_CUT", variant.is_cut),
+        ];
+        let flags = flags.into_iter().filter(|(_, is_set)| *is_set);
+        let mut defs = Vec::from_iter(flags.map(|(name, _)| ShaderDefVal::from(name)));
+        defs.push(ShaderDefVal::UInt("SPOTS_USED".into(), variant.spots));
+        descriptor.vertex.shader_defs.extend(defs.clone());
+        if let Some(fragment) = &mut descriptor.fragment {
+            fragment.shader_defs.extend(defs);
         }
         Ok(())
     }

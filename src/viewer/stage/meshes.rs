@@ -8,8 +8,8 @@ use bevy::ecs::system::SystemParam;
 use bevy::mesh::{Indices, PrimitiveTopology};
 use bevy::prelude::*;
 
-use super::material::PartMaterial;
-use super::{STILL, Scenery, Stage, single};
+use super::material::{Likeness, PartMaterial};
+use super::{STILL, Stage, single};
 use crate::geometry;
 use crate::picture::{Piece, Subject};
 
@@ -17,14 +17,17 @@ use crate::picture::{Piece, Subject};
 type Layers = [Option<Handle<Mesh>>; 3];
 const CUT_FACE: usize = 1;
 
+/// For a piece's faces and edges, and for its cut face.
+type Materials = [Handle<PartMaterial>; 2];
+
 /// A section's normal and distance in a mesh's frame, rounded so that a part at rest keeps its cap.
 type Cut = [i64; 4];
 
 struct Shown {
     mesh: Arc<geometry::Mesh>,
     transform: Transform,
-    /// For its faces and edges, and for its cut face.
-    materials: [Handle<PartMaterial>; 2],
+    materials: Materials,
+    is_shared: bool,
     layers: [Option<(Entity, Handle<Mesh>)>; 3],
 }
 
@@ -34,6 +37,8 @@ pub struct Kept {
     shown: HashMap<(Subject, bool), Shown>,
     /// By the address of the mesh, which the weak pointer keeps from being used again.
     uploads: HashMap<(usize, Option<Cut>), (Weak<geometry::Mesh>, Layers)>,
+    /// Pieces that share a mesh and a material, as the links of a chain do, are drawn in one go.
+    shared: HashMap<Likeness, Materials>,
 }
 
 #[derive(SystemParam)]
@@ -50,7 +55,7 @@ pub fn show_pieces(mut stage: ResMut<Stage>, mut stores: Stores, mut kept: Local
     let mut before = std::mem::take(&mut *kept);
     let mut has_changed = false;
     let mut last: Option<(Arc<geometry::Mesh>, Arc<geometry::Mesh>)> = None;
-    for piece in &scenery.pieces {
+    for (piece, &precedence) in scenery.pieces.iter().zip(&scenery.precedence) {
         let key = (piece.subject, piece.mesh.triangles.is_empty());
         let old = before.shown.remove(&key);
         // A force element makes its mesh anew each time, even at rest, and its copies share it.
@@ -60,9 +65,20 @@ pub fn show_pieces(mut stage: ResMut<Stage>, mut stores: Stores, mut kept: Local
             _ => piece.mesh.clone(),
         };
         last = Some((piece.mesh.clone(), mesh.clone()));
-        let piece = Piece { mesh, ..*piece };
+        let piece = Piece {
+            mesh,
+            shades: piece.shades.clone(),
+            ..*piece
+        };
         let handles = kept.upload(&mut before, &piece, &mut stores.meshes);
-        let (shown, is_changed) = stores.show(old, &piece, handles, &scenery);
+        let material = PartMaterial::new(&piece, precedence, &scenery);
+        let shared = material.likeness().map(|likeness| {
+            let find = || {
+                (before.shared.remove(&likeness)).unwrap_or_else(|| stores.add(material.clone()))
+            };
+            kept.shared.entry(likeness).or_insert_with(find).clone()
+        });
+        let (shown, is_changed) = stores.show(old, &piece, handles, material, shared);
         kept.shown.insert(key, shown);
         has_changed |= is_changed;
     }
@@ -141,25 +157,35 @@ fn singles(vectors: &[geometry::Vec3]) -> Vec<Vec3> {
 }
 
 impl Stores<'_, '_> {
+    fn add(&mut self, material: PartMaterial) -> Materials {
+        material.with_cut_face().map(|own| self.materials.add(own))
+    }
+
     /// Brings a piece's entities up to date, and returns whether that changed anything.
     fn show(
         &mut self,
         old: Option<Shown>,
         piece: &Piece,
         handles: Layers,
-        scenery: &Scenery,
+        material: PartMaterial,
+        shared: Option<Materials>,
     ) -> (Shown, bool) {
-        let material = PartMaterial::new(piece, &scenery.places, scenery.pixels_per_point);
         let transform = super::transform(&piece.world_from_mesh);
-        let mut shown = old.unwrap_or_else(|| Shown {
+        let is_shared = shared.is_some();
+        let own = old.as_ref().filter(|old| !old.is_shared);
+        let materials = (shared.or(own.map(|own| own.materials.clone())))
+            .unwrap_or_else(|| self.add(material.clone()));
+        let is_swapped = old.as_ref().is_some_and(|old| old.materials != materials);
+        let mut shown = Shown {
             mesh: piece.mesh.clone(),
-            materials: (material.clone().with_cut_face()).map(|own| self.materials.add(own)),
-            layers: default(),
-            transform,
-        });
-        shown.mesh = piece.mesh.clone();
-        let is_repainted = (self.materials.get(&shown.materials[0]))
-            .is_none_or(|present| !present.looks_like(&material));
+            transform: old.as_ref().map_or(transform, |old| old.transform),
+            layers: old.map(|old| old.layers).unwrap_or_default(),
+            materials,
+            is_shared,
+        };
+        let is_repainted = !is_shared
+            && (self.materials.get(&shown.materials[0]))
+                .is_none_or(|present| !present.looks_like(&material));
         if is_repainted {
             for (handle, material) in shown.materials.iter().zip(material.with_cut_face()) {
                 _ = self.materials.insert(handle, material);
@@ -170,13 +196,17 @@ impl Stores<'_, '_> {
         if is_moved {
             shown.transform = transform;
         }
-        let mut has_changed = is_repainted || is_moved;
+        let mut has_changed = is_repainted || is_swapped || is_moved;
         for (index, (layer, wanted)) in shown.layers.iter_mut().zip(handles).enumerate() {
             has_changed |= layer.as_ref().map(|(_, mesh)| mesh) != wanted.as_ref();
+            let material = MeshMaterial3d(shown.materials[usize::from(index == CUT_FACE)].clone());
             *layer = match (layer.take(), wanted) {
                 (Some((entity, present)), Some(mesh)) => {
                     if present != mesh {
                         self.commands.entity(entity).insert(Mesh3d(mesh.clone()));
+                    }
+                    if is_swapped {
+                        self.commands.entity(entity).insert(material);
                     }
                     if is_moved {
                         self.commands.entity(entity).insert(transform);
@@ -184,8 +214,7 @@ impl Stores<'_, '_> {
                     Some((entity, mesh))
                 }
                 (None, Some(mesh)) => {
-                    let material = shown.materials[usize::from(index == CUT_FACE)].clone();
-                    let parts = (Mesh3d(mesh.clone()), MeshMaterial3d(material), transform);
+                    let parts = (Mesh3d(mesh.clone()), material, transform);
                     Some((self.commands.spawn(parts).id(), mesh))
                 }
                 (Some((entity, _)), None) => {

@@ -17,6 +17,8 @@ pub struct Hit {
     pub subject: Subject,
     /// In the piece's own frame, at a corner if one is near.
     pub point: Vec3,
+    /// Just under the pointer.
+    pub in_world: Vec3,
 }
 
 /// See-through pieces count only where nothing solid lies behind them.
@@ -36,6 +38,7 @@ pub fn pick(pieces: &[Piece], camera: &Camera, rect: Rect, at: Pos2) -> Option<H
     let reach = SNAP * camera.pixel_size(point, rect);
     Some(Hit {
         subject: piece.subject,
+        in_world: point,
         point: snapped(
             piece,
             piece.world_from_mesh.inverse_transform_point(point),
@@ -61,6 +64,12 @@ fn distance_to(piece: &Piece, start: Vec3, direction: Vec3) -> Option<f64> {
     let origin = pose.inverse_transform_point(start + direction * from);
     let (heading, bounds) = (pose.rotation.inverse() * direction, mesh.bounds());
     if (bounds.centre() - origin).cross(heading).length() > bounds.size().length() / 2.0 {
+        return None;
+    }
+    // The ray is cast in single precision, so it starts near the piece, however far the eye is.
+    let skipped = ((bounds.centre() - origin).dot(heading) - bounds.size().length()).max(0.0);
+    let (origin, from) = (origin + heading * skipped, from + skipped);
+    if from > to {
         return None;
     }
     let corners = mesh.positions.iter().copied().map(single).collect();
@@ -133,6 +142,7 @@ mod tests {
             up: Vec3::Z,
             field_of_view: 0.1,
         };
+        let camera = camera.with_field_of_view(super::super::viewpoint::PARALLEL);
         let rect = Rect::from_min_size(pos2(0.0, 0.0), vec2(900.0, 600.0));
         let at = camera.project(Vec3::X * right * 1e-3, rect).unwrap();
         let look = Look {

@@ -1,6 +1,6 @@
 //! The 3D camera, and the image that it draws into only when something has changed.
 
-use bevy::camera::RenderTarget;
+use bevy::camera::{RenderTarget, ScalingMode};
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
 use bevy::light::cluster::{ClusterConfig, GlobalClusterSettings};
 use bevy::prelude::*;
@@ -11,7 +11,8 @@ use bevy::window::RequestRedraw;
 use bevy_egui::{EguiTextureHandle, EguiUserTextures};
 
 use super::{Stage, single};
-use crate::picture::palette::{BACKDROP, mix};
+use crate::picture::palette::{BACKDROP, Theme, mix};
+use crate::viewer::theme;
 
 /// Frames drawn after a change: new meshes and materials take one to reach the GPU.
 const FRAMES_TO_SETTLE: u8 = 3;
@@ -19,14 +20,15 @@ const FRAMES_TO_SETTLE: u8 = 3;
 #[derive(Component)]
 pub struct StageCamera {
     image: Handle<Image>,
-    shown: Option<(crate::picture::Camera, UVec2)>,
+    shown: Option<(crate::picture::Camera, UVec2, Option<f64>, Theme)>,
     frames_left: u8,
     /// Multisampling halves a software renderer's speed, so there it is kept for still pictures.
     smooths_motion: bool,
 }
 
+/// It holds sRGB values as plain numbers, which spares a software renderer a conversion at each step.
 fn blank_image(size: UVec2) -> Image {
-    Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None)
+    Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8Unorm, None)
 }
 
 pub fn add_camera(
@@ -41,13 +43,11 @@ pub fn add_camera(
     clusters.gpu_clustering = None;
     let image = images.add(blank_image(UVec2::ONE));
     stage.texture = textures.add_image(EguiTextureHandle::Strong(image.clone()));
-    let [red, green, blue] = mix(BACKDROP[0], BACKDROP[1], 0.7);
     commands.spawn((
         Camera3d::default(),
         Camera {
             order: -1,
             is_active: false,
-            clear_color: Color::srgb_u8(red, green, blue).into(),
             ..default()
         },
         RenderTarget::from(image.clone()),
@@ -67,6 +67,30 @@ pub fn add_camera(
     ));
 }
 
+/// An orthographic eye is too far for single precision, so it is brought to just before the machine.
+fn lens(view: &crate::picture::Camera, orthographic_depth: Option<f64>) -> (Transform, Projection) {
+    let [_, up, forward] = view.axes();
+    let eye = orthographic_depth.map_or(view.eye, |depth| view.target - forward * depth);
+    let near = view.near() as f32;
+    let projection = match orthographic_depth {
+        Some(depth) => Projection::Orthographic(OrthographicProjection {
+            far: 2.0 * depth as f32,
+            scaling_mode: ScalingMode::FixedVertical {
+                viewport_height: (view.eye.distance(view.target) / view.focal_length(1.0)) as f32,
+            },
+            ..OrthographicProjection::default_3d()
+        }),
+        None => Projection::Perspective(PerspectiveProjection {
+            fov: view.field_of_view as f32,
+            near,
+            near_clip_plane: Vec4::new(0.0, 0.0, -1.0, -near),
+            ..default()
+        }),
+    };
+    let place = Transform::from_translation(single(eye));
+    (place.looking_to(single(forward), single(up)), projection)
+}
+
 pub fn aim_camera(
     mut stage: ResMut<Stage>,
     mut images: ResMut<Assets<Image>>,
@@ -80,20 +104,22 @@ pub fn aim_camera(
     )>,
 ) {
     let (mut own, mut camera, mut transform, mut projection, mut msaa) = camera.into_inner();
-    let wanted = stage.camera.map(|camera| (camera, stage.pixels));
-    if let Some((view, size)) = wanted.filter(|_| wanted != own.shown) {
-        if own.shown.is_none_or(|(_, before)| before != size) {
+    let wanted = stage.camera.map(|camera| {
+        (
+            camera,
+            stage.pixels,
+            stage.orthographic_depth,
+            theme::current(),
+        )
+    });
+    if let Some((view, size, depth, theme)) = wanted.filter(|_| wanted != own.shown) {
+        if own.shown.is_none_or(|(_, before, ..)| before != size) {
             _ = images.insert(&own.image, blank_image(size));
         }
-        let [_, up, forward] = view.axes().map(single);
-        *transform = Transform::from_translation(single(view.eye)).looking_to(forward, up);
-        let near = view.near() as f32;
-        *projection = Projection::Perspective(PerspectiveProjection {
-            fov: view.field_of_view as f32,
-            near,
-            near_clip_plane: Vec4::new(0.0, 0.0, -1.0, -near),
-            ..default()
-        });
+        let backdrop = theme.shade(mix(BACKDROP[0], BACKDROP[1], 0.7));
+        let [red, green, blue] = backdrop.map(|channel| f32::from(channel) / 255.0);
+        camera.clear_color = Color::linear_rgb(red, green, blue).into();
+        (*transform, *projection) = lens(&view, depth);
         (own.shown, stage.has_changed) = (wanted, true);
     }
     own.frames_left = match std::mem::take(&mut stage.has_changed) {

@@ -1,8 +1,9 @@
 //! The list of what has happened in the run.
 
-use bevy_egui::egui::{Label, RichText, Sense, Ui};
+use bevy_egui::egui::{RichText, Ui};
 
-use super::{Desk, scrolled, verdict};
+use super::widgets::{link, scrolled};
+use super::{Desk, verdict};
 use crate::checks::Status;
 use crate::model::{Color, Event, EventKind};
 use crate::picture::palette::{ACCENT, status_color};
@@ -28,13 +29,17 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
         verdict::show_doubts(ui, desk);
         ui.weak(match (head.events.len(), left_out) {
             (0, _) => "Nothing has happened yet.".to_owned(),
-            (_, 0) => "Click one to go to its moment.".to_owned(),
+            (_, 0) => "Click one to go to its moment and its place.".to_owned(),
             _ => format!("{left_out} earlier ones are on the timeline."),
         });
         // The doubts above tell of the unresolved ones, and for how long.
         let is_own = |event: &&Event| event.kind != EventKind::Unresolved;
         for event in head.events[left_out..].iter().filter(is_own) {
-            let heading = format!("{:.3} s   {}", event.time, event.kind.name().to_uppercase());
+            let heading = format!(
+                "{:.3} s   {}",
+                event.time,
+                head.machine.word_for(event).to_uppercase()
+            );
             let mut message = RichText::new(&event.message);
             if event.time > desk.now.time() {
                 message = message.weak();
@@ -44,9 +49,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
                 RichText::new(heading).small().color(paint(color(event))),
                 message,
             ];
-            let [a, b] = texts.map(|text| ui.add(Label::new(text).wrap().sense(Sense::click())));
+            let [a, b] = texts.map(|text| link(ui, text));
             if (a | b).clicked() {
-                desk.live.go_to(event.time);
+                desk.go_to_event(event);
             }
         }
     });

@@ -5,13 +5,24 @@ use bevy_egui::egui::{
 };
 
 use super::Desk;
-use super::timeline::{LANE_NAMES, Scale, paint_bar};
+use super::timeline::{Scale, paint_bar};
+use super::widgets::width_of;
 use crate::checks::Status;
 use crate::picture::palette::{INK, PAPER, RULE, mix, series_color, status_color};
 use crate::sim::{Timing, TimingBar};
 use crate::viewer::theme::{self, paint};
 
 const ROW: f32 = 18.0;
+const NAME_SIZE: f32 = 12.0;
+
+/// Points left of the bars, for the names of the lanes.
+pub fn names_width(ui: &Ui, timing: &Timing) -> f32 {
+    let widths = timing
+        .lanes
+        .iter()
+        .map(|lane| width_of(ui, &lane.name, NAME_SIZE));
+    widths.fold(0.0, f32::max).min(0.25 * ui.available_width()) + 10.0
+}
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, scale: Scale, timing: &Timing) {
     if timing.bars.is_empty() {
@@ -37,21 +48,24 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, scale: Scale, timing: &Timing) {
             "Lost to interlocks and holds: {:.3} s",
             timing.blocked_s
         ));
-        for need in &timing.requirements {
+        let tightest =
+            (timing.requirements.iter()).min_by(|a, b| a.margin_s.total_cmp(&b.margin_s));
+        if let Some(need) = tightest {
             let margin = match need.margin_s >= 0.0 {
                 true => format!("{:.2} s to spare", need.margin_s),
                 false => format!("{:.2} s over", -need.margin_s),
             };
-            let (id, time, limit) = (need.id.replace('_', " "), need.time_s, need.limit_s);
-            let text = format!("{id}: {time:.2} of {limit:.2} s, {margin}");
+            let (time, limit) = (need.time_s, need.limit_s);
+            let text = format!("{}: {time:.2} of {limit:.2} s, {margin}", need.about);
             let text = RichText::new(text)
                 .small()
                 .color(paint(status_color(need.status)));
-            (ui.add(Label::new(text).extend())).on_hover_text(&need.about);
+            ui.add(Label::new(text).extend());
         }
-        for id in &timing.not_checked {
-            let text = format!("{}: {}", id.replace('_', " "), Status::NotChecked);
-            ui.add(Label::new(RichText::new(text).small().weak()).extend());
+        let others = timing.requirements.len().saturating_sub(1) + timing.not_checked.len();
+        if others > 0 {
+            let text = RichText::new(format!("Times under Checks: {others} more"));
+            ui.add(Label::new(text.small().weak()).extend());
         }
     });
 }
@@ -66,7 +80,13 @@ fn lanes(ui: &mut Ui, desk: &mut Desk, scale: Scale, timing: &Timing) {
     let (painter, pointer) = (ui.painter(), response.hover_pos());
     let mut hovered = None;
     for (index, lane) in timing.lanes.iter().enumerate() {
-        let name = theme::one_line(ui, &lane.name, 12.0, INK, LANE_NAMES - 6.0);
+        let name = theme::one_line(
+            ui,
+            &lane.name,
+            NAME_SIZE,
+            INK,
+            scale.across.min - rect.left() - 4.0,
+        );
         painter.galley(pos2(rect.left(), rows(index).min), name, paint(INK));
         painter.hline(
             scale.across,
@@ -83,15 +103,23 @@ fn lanes(ui: &mut Ui, desk: &mut Desk, scale: Scale, timing: &Timing) {
     for bar in &timing.bars {
         let place = scale.bar(bar, rows(bar.lane));
         let slack = scale.x(bar.end_s)..=scale.x(bar.end_s + bar.slack_s);
-        painter.hline(slack, place.center().y, (1.0, paint(mix(RULE, INK, 0.3))));
+        painter.hline(
+            slack,
+            place.bottom() - 1.0,
+            (1.0, paint(mix(RULE, INK, 0.3))),
+        );
         let color = match bar.timed_out {
             true => status_color(Status::Fail),
             false => series_color(bar.lane),
         };
+        let later = timing.bars.iter().filter(|other| {
+            other.lane == bar.lane && !std::ptr::eq(*other, bar) && other.start_s >= bar.start_s
+        });
+        let next = later.map(|other| other.start_s).fold(scale.end, f64::min);
         paint_bar(
             ui,
             place,
-            &bar.name,
+            (&bar.name, scale.x(next)),
             mix(color, PAPER, if bar.critical { 0.5 } else { 0.75 }),
         );
         if bar.blocked_s > 0.0 {

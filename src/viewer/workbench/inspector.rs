@@ -4,32 +4,34 @@ use std::collections::BTreeMap;
 
 use bevy_egui::egui::{Grid, Label, RichText, ScrollArea, Sides, Ui};
 
+use super::focus::{Target, is_of_clearance};
 use super::{Desk, checks};
-use crate::checks::{Check, Reading, Status};
+use crate::checks::{Check, Reading, Report, Status};
 use crate::geometry::Vec3;
 use crate::model::PartId;
 use crate::picture::palette::{ACCENT, status_color};
 use crate::sim::Simulation;
 use crate::units::{Dim, Unit, significant};
-use crate::viewer::stage::part_bounds;
 use crate::viewer::theme::{self, paint};
 
 /// Newtons. Smaller contact forces are not listed.
 const LEAST_FORCE: f64 = 0.01;
 
-pub fn show(ui: &mut Ui, desk: &mut Desk) {
+/// It takes at most this share of the panel's height.
+pub fn show(ui: &mut Ui, desk: &mut Desk, share: f32) {
     let machine = desk.now.machine.clone();
-    let check = (machine.checks.iter()).position(|check| Some(&check.id) == desk.check.as_ref());
+    let check = desk.selected_check();
     let title = match (check, desk.stage.selected) {
         (Some(index), _) => &machine.checks[index].about,
         (None, Some(part)) => &machine.model.parts[part].label,
         (None, None) => return,
     };
-    let height = 0.6 * ui.available_height();
+    let height = share * ui.available_height() - 20.0;
     theme::card(ACCENT).show(ui, |ui| {
         let heading = |ui: &mut Ui| ui.label(RichText::new(title).size(14.0));
         let sides = Sides::new().shrink_left().wrap();
         let (_, is_closed) = sides.show(ui, heading, |ui| ui.button("🗙").clicked());
+        let height = height - ui.min_rect().height();
         let area = ScrollArea::vertical().id_salt(title).max_height(height);
         area.auto_shrink([false, true])
             .show(ui, |ui| match (check, desk.stage.selected) {
@@ -44,7 +46,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
 }
 
 fn table(ui: &mut Ui, id: &str, rows: impl IntoIterator<Item = (String, RichText)>) {
-    let widest = ui.available_width() * 0.6;
+    let widest = (ui.available_width() - ui.spacing().item_spacing.x) / 2.0;
     Grid::new(id)
         .num_columns(2)
         .min_row_height(15.0)
@@ -93,7 +95,7 @@ fn show_part(ui: &mut Ui, desk: &mut Desk, id: PartId) {
         rows.into_iter().map(|(name, value)| (name, value.into())),
     );
     if ui.button("Zoom to it").clicked() {
-        (desk.stage.viewpoint(&now.machine)).frame(&now, part_bounds(&now, id));
+        desk.stage.fit(&now, Some(id));
     }
     let loads = loads(&now, id);
     if !loads.is_empty() {
@@ -114,17 +116,9 @@ fn show_part(ui: &mut Ui, desk: &mut Desk, id: PartId) {
     };
     for (place, index) in (0..all_checks.len()).filter(is_own).enumerate() {
         if place == 0 {
-            theme::caption(ui, "Checks now");
+            theme::caption(ui, "Checks, at their worst in this run");
         }
-        if checks::row(
-            ui,
-            &all_checks[index],
-            all_checks[index].now(&now.values),
-            false,
-            desk.accuracy.is_in_doubt(&all_checks[index].id),
-        )
-        .clicked()
-        {
+        if checks::row(ui, desk, index, checks::worst(&desk.head, index)).clicked() {
             desk.select_check(index);
         }
     }
@@ -158,12 +152,7 @@ fn loads(now: &Simulation, id: PartId) -> Vec<(String, f64)> {
 
 fn rated(check: &Check, reading: Reading) -> RichText {
     let mut text = check.show(reading);
-    if let Some(utilisation) = check
-        .share(reading)
-        .filter(|utilisation| utilisation.is_finite())
-    {
-        text += &format!(", {:.0} %", 100.0 * utilisation);
-    }
+    text.extend(check.used(reading).map(|used| format!(", {used}")));
     match check.status(reading) {
         Status::Ok => RichText::new(text),
         status => RichText::new(format!("{text}, {status}")).color(paint(status_color(status))),
@@ -182,6 +171,8 @@ fn show_check(ui: &mut Ui, desk: &mut Desk, index: usize) {
     let limit = check.limit(present.or(worst.map(|worst| worst.reading)));
     let doubt = RichText::new("in doubt; see Events").color(paint(status_color(Status::Warn)));
     let factor = worst.and_then(|worst| check.safety_factor(worst.reading));
+    let is_final = check.report == Report::Final;
+    let crossing = head.events.iter().find(|event| event.source == check.id);
     let rows = [
         ("Id", Some(check.id.as_str().into())),
         (
@@ -192,7 +183,10 @@ fn show_check(ui: &mut Ui, desk: &mut Desk, index: usize) {
             },
             limit.map(|l| check.unit.show(l).into()),
         ),
-        ("Design", check.design.map(|reading| rated(check, reading))),
+        (
+            "At the design load",
+            check.design.map(|reading| rated(check, reading)),
+        ),
         (
             "Now",
             present
@@ -200,12 +194,20 @@ fn show_check(ui: &mut Ui, desk: &mut Desk, index: usize) {
                 .map(|reading| rated(check, reading)),
         ),
         (
-            "This run",
+            if is_final {
+                "At the end"
+            } else {
+                "Worst of this run"
+            },
             Some(match (check.is_live(), worst) {
                 (true, Some(worst)) => rated(check, worst.reading),
                 (true, None) => Status::NotChecked.to_string().into(),
                 (false, _) => "design check: no run feeds it".into(),
             }),
+        ),
+        (
+            "Past its limit from",
+            crossing.map(|event| format!("{:.3} s", event.time).into()),
         ),
         (
             "Accuracy",
@@ -222,22 +224,35 @@ fn show_check(ui: &mut Ui, desk: &mut Desk, index: usize) {
     let known = rows
         .into_iter()
         .filter_map(|(name, value)| Some((name.to_owned(), value?)));
-    table(ui, "check", known);
     ui.horizontal_wrapped(|ui| {
-        if let Some(worst) = worst.filter(|_| check.is_live())
-            && ui
-                .button(format!("Go to its worst, {:.3} s", worst.time))
-                .clicked()
-        {
-            desk.live.go_to(worst.time);
+        let least = (head.physics.least_clearance(&head.machine.physics))
+            .filter(|_| is_of_clearance(check, &head));
+        let time = least
+            .map(|least| least.time)
+            .or(worst.map(|worst| worst.time));
+        let text = match time.filter(|_| check.is_live()) {
+            Some(_) if is_final => Some("Go to its last value".to_owned()),
+            time => time.map(|time| format!("Go to its worst, {time:.3} s")),
+        };
+        if text.is_some_and(|text| ui.button(text).clicked()) {
+            desk.go_to_worst(index);
         }
-        if let Some(place) = check.place
-            && ui.button("Look at it").clicked()
-        {
-            let point = now.world_from_part(place.part).transform_point(place.point);
-            desk.stage.viewpoint(&now.machine).look_at(&now, point);
+        if check.place.is_some() && ui.button("Look at it").clicked() {
+            desk.go_there(None, Target::Check(index));
         }
     });
+    table(ui, "check", known);
+    let is_missed = worst.zip(present).is_some_and(|(worst, present)| {
+        desk.live.tick_of(worst.time) == now.step_count()
+            && check.show(worst.reading) != check.show(present)
+    });
+    if is_missed && check.is_live() {
+        ui.label(
+            RichText::new("The worst came between two ticks, just before this one.")
+                .small()
+                .weak(),
+        );
+    }
     formula(ui, check, &now);
 }
 

@@ -2,11 +2,12 @@
 
 use bevy_egui::egui::{Button, ComboBox, Key, RichText, Sides, Slider, SliderClamping, Ui};
 
-use super::{Desk, replaceable_text, scrolled, search_box};
+use super::Desk;
+use super::widgets::{replaceable_text, scrolled, search_box, width_of};
 use crate::picture::palette::ACCENT;
 use crate::scene::Parameter;
 use crate::units::significant;
-use crate::viewer::theme::paint;
+use crate::viewer::theme::{self, paint};
 
 const FIELD_WIDTH: f32 = 92.0;
 
@@ -17,6 +18,8 @@ pub struct Editor {
     draft: Option<(String, String)>,
     /// Where its slider is held, in its own unit.
     dragged: Option<f64>,
+    /// Whether a field showed another value than the run has, when the list was last drawn.
+    is_editing: bool,
 }
 
 enum Change {
@@ -25,22 +28,31 @@ enum Change {
 }
 
 impl Editor {
+    /// Call once a frame. A list that is out of sight edits nothing.
+    pub fn take_is_editing(&mut self) -> bool {
+        std::mem::take(&mut self.is_editing)
+    }
+
     pub fn show(&mut self, ui: &mut Ui, desk: &mut Desk) {
         let (machine, matches) = (desk.now.machine.clone(), search_box(ui, &mut self.search));
         let mut overrides = desk.live.overrides().to_vec();
-        if ui
-            .add_enabled(!overrides.is_empty(), Button::new("Undo all changes"))
-            .clicked()
-        {
-            desk.live.rework(Vec::new());
-        }
+        ui.horizontal(|ui| {
+            for (name, key, steps) in [("Undo", "Ctrl+Z", -1), ("Redo", "Ctrl+Y", 1)] {
+                let button = ui.add_enabled(desk.live.edits.has(steps), Button::new(name));
+                if button.on_hover_text(key).clicked() {
+                    desk.live.step_edits(steps);
+                }
+            }
+            if (ui.add_enabled(!overrides.is_empty(), Button::new("Undo all changes"))).clicked() {
+                desk.live.set_parameters(Vec::new());
+            }
+        });
         scrolled(ui, "parameters", |ui| {
             let all = machine.scene.parameters.iter();
             for parameter in all.filter(|p| matches(&p.name) || matches(&p.about)) {
                 let given = overrides.iter().rfind(|(name, _)| *name == parameter.name);
-                let pending = given
-                    .map(|(_, text)| text)
-                    .filter(|_| desk.live.is_loading());
+                let pending = given.filter(|given| !machine.overrides.contains(given));
+                let pending = pending.map(|(_, text)| text);
                 let text = pending.unwrap_or(&parameter.text).clone();
                 let row = |ui: &mut Ui| self.row(ui, parameter, text, given.is_some());
                 let Some(change) = ui.push_id(&parameter.name, row).inner else {
@@ -50,7 +62,7 @@ impl Editor {
                 if let Change::To(text) = change {
                     overrides.push((parameter.name.clone(), text));
                 }
-                desk.live.rework(overrides.clone());
+                desk.live.set_parameters(overrides.clone());
             }
         });
     }
@@ -77,7 +89,7 @@ impl Editor {
             let undo = undo.map(|undo| undo.on_hover_text("Back to the scene's value"));
             typed.or(undo.filter(|undo| undo.clicked()).map(|_| Change::Undo))
         };
-        let ((), change) = Sides::new().shrink_left().truncate().show(ui, name, editor);
+        let ((), change) = Sides::new().shrink_left().wrap().show(ui, name, editor);
         let slid = self.slider(ui, parameter).map(Change::To);
         ui.add_space(3.0);
         change.or(slid)
@@ -109,11 +121,16 @@ impl Editor {
             .as_ref()
             .filter(|(name, _)| *name == parameter.name);
         let mut typed = draft.map_or(&text, |(_, typed)| typed).clone();
-        let field = replaceable_text(ui, &mut typed, FIELD_WIDTH);
+        let width = (width_of(ui, &typed, theme::BODY) + 4.0).min(0.6 * ui.available_width());
+        let field = replaceable_text(ui, &mut typed, width.max(FIELD_WIDTH));
         if field.changed() {
             self.draft = Some((parameter.name.clone(), typed.clone()));
         }
         if !field.lost_focus() {
+            // The verdict's bar is drawn before this, and must follow.
+            if typed != text && !std::mem::replace(&mut self.is_editing, true) && field.changed() {
+                ui.request_repaint();
+            }
             return None;
         }
         self.draft.take_if(|(name, _)| *name == parameter.name);

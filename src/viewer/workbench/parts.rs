@@ -3,7 +3,8 @@
 use bevy_egui::egui::collapsing_header::CollapsingState;
 use bevy_egui::egui::{Button, RichText, Sense, Sides, Ui, WidgetInfo, WidgetType, vec2};
 
-use super::{Desk, scrolled};
+use super::Desk;
+use super::widgets::scrolled;
 use crate::model::{Id, Model, PartId};
 use crate::picture::palette::paint;
 
@@ -89,7 +90,7 @@ fn row(ui: &mut Ui, desk: &mut Desk, model: &Model, id: PartId, is_folded: bool)
         } else {
             text
         };
-        ui.add(Button::selectable(is_selected, text).truncate())
+        ui.add(Button::selectable(is_selected, text).wrap())
             .clicked()
     };
     let switches = |ui: &mut Ui| {
@@ -113,10 +114,7 @@ fn row(ui: &mut Ui, desk: &mut Desk, model: &Model, id: PartId, is_folded: bool)
             }
         }
     };
-    let (is_clicked, ()) = Sides::new()
-        .shrink_left()
-        .truncate()
-        .show(ui, name, switches);
+    let (is_clicked, ()) = Sides::new().shrink_left().wrap().show(ui, name, switches);
     if is_clicked {
         desk.select_part(Some(id).filter(|_| !is_selected));
     }

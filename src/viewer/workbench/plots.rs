@@ -7,7 +7,8 @@ use bevy_egui::egui::{
 };
 use egui_plot::{AxisHints, GridInput, GridMark, Line, LineStyle, PlotUi, Points, VLine};
 
-use super::{Desk, scrolled, search_box, series};
+use super::widgets::{scrolled, search_box};
+use super::{Desk, series};
 use crate::model::Model;
 use crate::model::presentation::{Curve, Plot};
 use crate::picture::axis::round_step;
@@ -15,8 +16,6 @@ use crate::picture::palette::{INK, PAPER, RULE, mix, series_color};
 use crate::units::{Unit, significant};
 use crate::viewer::theme::{self, paint};
 
-/// Seconds of a run by hand that are plotted.
-const WINDOW: f64 = 20.0;
 /// Each axis reaches at least this share of the present value, or of one unit, either way.
 const LEAST_SPAN: f64 = 2e-3;
 const HEIGHTS: RangeInclusive<f32> = 104.0..=200.0;
@@ -35,7 +34,7 @@ impl Plots {
         let machine = desk.now.machine.clone();
         let (model, own) = (&machine.model, &machine.presentation.plots);
         self.added.retain(|names| plot_of(model, names).is_some());
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
             if let Some(name) = signal_list(ui, "add", "Plot a signal…", model, &mut self.search)
             {
                 self.added.insert(0, [name, "time".to_owned()]);
@@ -61,7 +60,7 @@ impl Plots {
                 ui.push_id(number, row).inner
             });
             for (index, plot) in own.iter().enumerate() {
-                ui.add(Label::new(title(plot)).truncate());
+                ui.label(title(plot));
                 ui.push_id(("own", index), |ui| show_plot(ui, desk, plot, height));
             }
         });
@@ -86,10 +85,7 @@ fn added(
         return false;
     };
     let heading = |ui: &mut Ui| ui.label(title(&plot));
-    let (_, is_closed) = Sides::new()
-        .shrink_left()
-        .truncate()
-        .show(ui, heading, close);
+    let (_, is_closed) = Sides::new().shrink_left().wrap().show(ui, heading, close);
     let chosen = ui.horizontal(against).inner;
     ui.push_id(&names[1], |ui| show_plot(ui, desk, &plot, height));
     if let Some(name) = chosen {
@@ -107,6 +103,7 @@ fn signal_list(
 ) -> Option<String> {
     let list = ComboBox::from_id_salt(id)
         .selected_text(shown)
+        .wrap()
         .height(360.0);
     let list = list.close_behavior(PopupCloseBehavior::CloseOnClickOutside);
     let chosen = list.show_ui(ui, |ui| {
@@ -216,18 +213,13 @@ fn show_plot(ui: &mut Ui, desk: &mut Desk, plot: &Plot, height: f32) {
     {
         chart = chart.include_x(x).include_y(y);
     }
-    let mut times = 0.0..=f64::INFINITY;
-    if desk.live.plan().manual {
-        let end = desk.head.time().min(desk.now.time() + WINDOW / 2.0);
-        times = (end - WINDOW).max(0.0)..=end;
-    }
     if plot.is_against_time() {
         let least_end = if desk.live.plan().manual { 5.0 } else { 0.0 };
-        chart = chart.include_x(plot.against_unit.from_si(*times.start()));
+        chart = chart.include_x(0.0);
         chart = chart.include_x(plot.against_unit.from_si(least_end));
     }
     let shown = chart.show(ui, |chart| {
-        curves(chart, desk, plot, times);
+        curves(chart, desk, plot);
         chart.pointer_coordinate()
     });
     if let Some(point) = shown
@@ -239,7 +231,8 @@ fn show_plot(ui: &mut Ui, desk: &mut Desk, plot: &Plot, height: f32) {
 }
 
 /// The earlier run dashed, the future faint, the past solid, and a dot on the present.
-fn curves(chart: &mut PlotUi, desk: &Desk, plot: &Plot, mut times: RangeInclusive<f64>) {
+fn curves(chart: &mut PlotUi, desk: &Desk, plot: &Plot) {
+    let mut times = 0.0..=f64::INFINITY;
     if plot.is_against_time() && !chart.auto_bounds().x {
         let (zoomed, unit) = (chart.plot_bounds().range_x(), &plot.against_unit);
         times = unit.to_si(*zoomed.start())..=unit.to_si(*zoomed.end());

@@ -5,7 +5,9 @@ use bevy_egui::egui::{
     WidgetInfo, WidgetType, pos2, vec2,
 };
 
-use super::{Desk, events, gantt, verdict};
+use super::widgets::{colored, width_of};
+use super::{Desk, events, gantt};
+use crate::checks::Status;
 use crate::picture::axis::PlotAxis;
 use crate::picture::palette::{FAINT_INK, INK, PAPER, RULE, mix, series_color};
 use crate::sim::session::Command;
@@ -13,8 +15,6 @@ use crate::sim::{Timing, TimingBar};
 use crate::viewer::theme::{self, paint};
 
 const SPEEDS: [f64; 11] = [0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 100.0];
-/// Points left of the track, for the names of the Gantt chart's lanes.
-pub const LANE_NAMES: f32 = 96.0;
 /// A marker this near to the pointer, in points, is the one meant.
 const NEAR: f32 = 6.0;
 
@@ -60,7 +60,7 @@ pub fn change_speed(desk: &mut Desk, notches: isize) {
 }
 
 pub fn reset(desk: &mut Desk) {
-    desk.live.restart(desk.live.plan().clone());
+    desk.live.restart(desk.live.wanted_plan().clone());
 }
 
 /// Turns seconds into places on the screen.
@@ -96,19 +96,27 @@ impl Scale {
     }
 }
 
-pub fn show(ui: &mut Ui, desk: &mut Desk, shows_gantt: &mut bool) {
+pub fn show(ui: &mut Ui, desk: &mut Desk) {
     let timing = desk.head.timing();
     ui.horizontal(|ui| {
         transport(ui, desk);
         ui.separator();
-        let gantt = ui.add(Button::new("Gantt chart").selected(*shows_gantt));
-        *shows_gantt ^= gantt.clicked();
-        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-            verdict::show(ui, desk)
-        });
+        let shows_gantt = &mut desk.preferences.layout.shows_gantt;
+        *shows_gantt ^= ui
+            .add(Button::new("Gantt chart").selected(*shows_gantt))
+            .clicked();
+        if desk.live.snapshot().is_lagging {
+            (ui.label(colored("  Behind the clock", Status::Warn)))
+                .on_hover_text("The computer cannot keep up this speed. The results are the same.");
+        }
     });
+    let shows_gantt = desk.preferences.layout.shows_gantt;
     let area = ui.available_rect_before_wrap();
-    let indent = if *shows_gantt { LANE_NAMES } else { 6.0 };
+    let indent = if shows_gantt {
+        gantt::names_width(ui, &timing)
+    } else {
+        6.0
+    };
     // A run by hand has no end, so its scale grows in jumps rather than creeping.
     let end = match desk.live.plan().manual {
         true => 5.0 * (desk.head.time() / 5.0).max(1.0).log2().ceil().exp2(),
@@ -118,10 +126,12 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, shows_gantt: &mut bool) {
         across: (area.left() + indent..=area.right() - 10.0).into(),
         end,
     };
-    track(ui, desk, scale, Some(&timing).filter(|_| !*shows_gantt));
-    if *shows_gantt {
-        gantt::show(ui, desk, scale, &timing);
-    }
+    desk.results(ui, |ui, desk| {
+        track(ui, desk, scale, Some(&timing).filter(|_| !shows_gantt));
+        if shows_gantt {
+            gantt::show(ui, desk, scale, &timing);
+        }
+    });
 }
 
 fn transport(ui: &mut Ui, desk: &mut Desk) {
@@ -211,7 +221,7 @@ fn track(ui: &mut Ui, desk: &mut Desk, scale: Scale, steps: Option<&Timing>) {
         paint_bar(
             ui,
             place,
-            &bar.name,
+            (&bar.name, place.right()),
             mix(series_color(bar.lane), PAPER, paleness),
         );
         if pointer.is_some_and(|pointer| place.contains(pointer)) {
@@ -234,7 +244,7 @@ fn track(ui: &mut Ui, desk: &mut Desk, scale: Scale, steps: Option<&Timing>) {
             && hovered.len() < 6
         {
             hovered.push(format!("{:.3} s  {}", event.time, event.message));
-            snapped.get_or_insert(event.time);
+            snapped.get_or_insert(event);
         }
     }
     let x = scale.x(desk.now.time());
@@ -246,7 +256,7 @@ fn track(ui: &mut Ui, desk: &mut Desk, scale: Scale, steps: Option<&Timing>) {
         Stroke::new(1.0, paint(PAPER)),
     );
     match snapped {
-        Some(time) if response.clicked() => desk.live.go_to(time),
+        Some(event) if response.clicked() => desk.go_to_event(event),
         _ => scale.scrub(&response, desk),
     }
     if !hovered.is_empty() {
@@ -254,13 +264,26 @@ fn track(ui: &mut Ui, desk: &mut Desk, scale: Scale, steps: Option<&Timing>) {
     }
 }
 
-/// With as much of its name as fits.
-pub fn paint_bar(ui: &Ui, place: Rect, name: &str, color: crate::model::Color) {
+/// Its name stands on it, or else after it, if it ends before `free_until`; never a part of it.
+pub fn paint_bar(
+    ui: &Ui,
+    place: Rect,
+    (name, free_until): (&str, f32),
+    color: crate::model::Color,
+) {
     ui.painter().rect_filled(place, 2, paint(color));
-    if place.width() > 30.0 {
-        let text = theme::one_line(ui, name, theme::SMALL, INK, place.width() - 6.0);
-        let corner = place.left_center() + vec2(4.0, -text.size().y / 2.0);
-        ui.painter().galley(corner, text, paint(INK));
+    let width = width_of(ui, name, theme::SMALL) + 6.0;
+    let start = if width <= place.width() {
+        place.left()
+    } else {
+        place.right()
+    };
+    if start + width <= free_until.max(place.right()) {
+        let (at, font) = (
+            pos2(start + 4.0, place.center().y),
+            FontId::proportional(theme::SMALL),
+        );
+        (ui.painter()).text(at, Align2::LEFT_CENTER, name, font, paint(INK));
     }
 }
 

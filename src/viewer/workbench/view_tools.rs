@@ -1,54 +1,71 @@
 //! The bar over the stage: named views, the section, the exploded view and the overlays.
 
-use bevy_egui::egui::containers::menu::{MenuButton, MenuConfig};
-use bevy_egui::egui::{Button, ComboBox, PopupCloseBehavior, Slider, SliderClamping, Ui};
+use bevy_egui::egui::{Button, ComboBox, Slider, SliderClamping, Ui};
 
 use super::Desk;
 use super::measure::Ruler;
+use super::widgets::{item, menu, width_of};
 use crate::geometry::Vec3;
 use crate::viewer::stage::{Viewpoint, part_bounds};
 use crate::viewer::theme;
 
 /// Points kept for the tools that follow the views' buttons.
-const ROOM_FOR_TOOLS: f32 = 330.0;
+const ROOM_FOR_TOOLS: f32 = 480.0;
+
+/// Each with the direction from the machine to the eye.
+const STANDARD_VIEWS: [(&str, Vec3); 7] = [
+    ("Front", Vec3::NEG_Y),
+    ("Back", Vec3::Y),
+    ("Left", Vec3::NEG_X),
+    ("Right", Vec3::X),
+    ("Top", Vec3::Z),
+    ("Bottom", Vec3::NEG_Z),
+    ("Isometric", Vec3::new(1.0, -1.0, 1.0)),
+];
 
 pub fn show(ui: &mut Ui, desk: &mut Desk, ruler: &mut Ruler) {
-    ui.horizontal_wrapped(|ui| {
-        views(ui, desk);
-        ui.separator();
-        menu(ui, "Section ⏷", |ui| section(ui, desk));
-        menu(ui, "Explode ⏷", |ui| {
-            let explosion = &mut desk.stage.viewpoint(&desk.now.machine).explosion;
-            ui.add(Slider::new(explosion, 0.0..=3.0).text("Spread"));
-        });
-        menu(ui, "Overlays ⏷", |ui| {
-            let options = &mut desk.stage.options;
-            ui.checkbox(&mut options.places, "Checked places");
-            ui.checkbox(&mut options.labels, "Labels");
-            ui.checkbox(&mut options.worst, "Worst so far, not the present");
-            ui.checkbox(&mut options.arrows, "Forces");
-            ui.checkbox(
-                &mut desk.stage.shows_free_body,
-                "Free-body diagram of the selected part",
-            );
-            ui.checkbox(&mut options.status, "Step and cycle time");
-            ui.checkbox(&mut options.messages, "Messages");
-            ui.checkbox(&mut desk.stage.shows_colliders, "Colliders");
-        });
-        let button = ui.add(Button::new("Measure").selected(ruler.is_on));
-        if button
-            .on_hover_text("Click two points of the machine")
-            .clicked()
-        {
-            ruler.toggle();
-        }
+    ui.spacing_mut().item_spacing.x = 4.0;
+    views(ui, desk);
+    ui.menu_button("Camera ⏷", |ui| camera(ui, desk));
+    menu(ui, "Section ⏷", |ui| section(ui, desk));
+    menu(ui, "Explode ⏷", |ui| {
+        let explosion = &mut desk.stage.viewpoint(&desk.now.machine).explosion;
+        ui.add(Slider::new(explosion, 0.0..=3.0).text("Spread"));
     });
+    menu(ui, "Overlays ⏷", |ui| {
+        let options = &mut desk.stage.options;
+        ui.checkbox(&mut options.places, "Checked places");
+        ui.checkbox(&mut options.labels, "Labels");
+        ui.checkbox(&mut options.worst, "Worst so far, not the present");
+        ui.checkbox(&mut options.arrows, "Forces");
+        ui.checkbox(
+            &mut desk.stage.shows_free_body,
+            "Free-body diagram of the selected part",
+        );
+        ui.checkbox(&mut options.status, "Status and least clearance");
+        ui.checkbox(&mut options.messages, "Messages");
+        ui.checkbox(&mut desk.stage.shows_colliders, "Colliders");
+    });
+    let button = ui.add(Button::new("Measure").selected(ruler.is_on));
+    if button
+        .on_hover_text("Click two points of the machine")
+        .clicked()
+    {
+        ruler.toggle();
+    }
 }
 
-/// One that stays open while its widgets are used.
-fn menu(ui: &mut Ui, title: &str, contents: impl FnOnce(&mut Ui)) {
-    let config = MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside);
-    MenuButton::new(title).config(config).ui(ui, contents);
+fn camera(ui: &mut Ui, desk: &mut Desk) {
+    if item(ui, "Zoom to fit", "0") {
+        desk.stage.fit(&desk.now, None);
+    }
+    ui.checkbox(&mut desk.preferences.layout.is_orthographic, "Orthographic");
+    ui.separator();
+    for (name, from) in STANDARD_VIEWS {
+        if ui.button(name).clicked() {
+            desk.stage.viewpoint(&desk.now.machine).look_from(from);
+        }
+    }
 }
 
 /// Buttons if they all fit, and a list if not.
@@ -56,13 +73,11 @@ fn views(ui: &mut Ui, desk: &mut Desk) {
     let machine = &desk.now.machine;
     let views = &machine.presentation.views;
     let current = desk.stage.viewpoint(machine).view.name.clone();
-    let width = |name: &str| {
-        theme::one_line(ui, name, theme::BODY, [0; 3], f32::INFINITY)
-            .size()
-            .x
-    };
-    let needed: f32 = views.iter().map(|view| width(&view.name) + 20.0).sum();
-    let fits = needed + ROOM_FOR_TOOLS < ui.available_width();
+    let needed: f32 = views
+        .iter()
+        .map(|view| width_of(ui, &view.name, theme::BODY) + 18.0)
+        .sum();
+    let fits = needed + ROOM_FOR_TOOLS < ui.max_rect().width();
     let mut buttons = |ui: &mut Ui| {
         for view in views {
             let button = ui.selectable_label(view.name == current, &view.name);

@@ -67,6 +67,11 @@ impl Screen {
         self.texts.iter().filter(|t| t.text.contains(text)).count()
     }
 
+    /// Where just this text is painted.
+    pub fn places_of(&self, text: &str) -> impl Iterator<Item = [f64; 4]> {
+        (self.texts.iter().filter(move |own| own.text == text)).map(|own| own.rect)
+    }
+
     /// Whether the tick box or the switch of this name is on.
     pub fn is_on(&self, name: &str) -> bool {
         (self.widgets.iter()).any(|widget| widget.text == name && widget.is_on == Some(true))
@@ -200,7 +205,11 @@ impl Window {
     pub fn point_at(&mut self, text: &str, [across, down]: [f64; 2]) {
         let screen = self.wait_for(text, |screen| screen.rect_of(text).is_some());
         let [left, top, right, bottom] = screen.rect_of(text).unwrap();
-        let place = [left + across * (right - left), top + down * (bottom - top)];
+        self.move_to([left + across * (right - left), top + down * (bottom - top)]);
+    }
+
+    /// In pixels from the window's top left corner.
+    pub fn move_to(&mut self, place: [f64; 2]) {
         let [x, y] = place.map(|pixel| format!("{pixel:.0}"));
         self.xdotool(&["mousemove", "--window", &self.id.clone(), &x, &y]);
     }
@@ -212,6 +221,33 @@ impl Window {
 
     pub fn click(&mut self, text: &str) {
         self.click_at(text, [0.5, 0.5]);
+    }
+
+    /// Clicks a painted text that ends so, as a file's name does after its icon.
+    pub fn click_text(&mut self, end: &str) {
+        let place = |screen: &Screen| {
+            Some(
+                screen
+                    .texts
+                    .iter()
+                    .find(|own| own.text.ends_with(end))?
+                    .rect,
+            )
+        };
+        let [left, top, right, bottom] =
+            place(&self.wait_for(end, |screen| place(screen).is_some())).unwrap();
+        self.move_to([left.midpoint(right), top.midpoint(bottom)]);
+        self.xdotool(&["click", "1"]);
+    }
+
+    /// Waits for no frame, since there may be none.
+    pub fn click_here(&mut self) {
+        tool("xdotool", &["click", "1"]);
+    }
+
+    /// Waits for no frame, so that the next can be seen.
+    pub fn press(&mut self, key: &str) {
+        tool("xdotool", &["key", key]);
     }
 
     /// A key as X names it, such as `space` or `Return`.

@@ -1,10 +1,14 @@
 //! The viewer. Tests that need a display are ignored; `.ci/run` runs them under Xvfb.
 
-#[allow(dead_code)]
+mod camera;
 pub mod driver;
+mod files;
+mod layout;
 mod training;
+mod verdict;
 mod x11;
 
+use std::path::PathBuf;
 use std::process::Command;
 
 use driver::{Screen, Window};
@@ -22,6 +26,54 @@ const CARRIAGE: &str = r##"Scene(format: 1, items: [
     Force(name: "drive", along: "carriage", force: "jog.on * thrust"),
     View(name: "side", target: mm(0, 0, 0), size: "3 m", follow: "carriage"),
 ])"##;
+
+/// A press whose ram is pushed 15 mm at 10 mm/s, to stop 5 mm over its table. It can be jogged into it.
+const PRESS: &str = r##"Scene(format: 1, items: [
+    Settings(gravity: (0, 0, 0)),
+    Parameter(name: "thrust", value: "10 N"),
+    Variable(name: "pushing", start: false),
+    Variable(name: "gain", start: 1),
+    Part(name: "table", color: "#808080", shape: Box(unit: "mm", x: 400, y: 200, z: (-40, 0))),
+    Part(name: "ram", color: "#b09070", mass: "1 kg", joint: Slide(axis: "-Z"),
+        shape: Box(unit: "mm", x: (100, 140), y: 20, z: (20, 120))),
+    Spring(name: "drag", along: "ram", damping: "1000 N*s/m"),
+    Control(name: "jog", kind: Hold, key: "J"),
+    Control(name: "stop", kind: EmergencyStop, key: "E"),
+    Force(name: "drive", along: "ram", force: "(jog.on + pushing) * gain * thrust"),
+    CrashWatch(name: "crash", parts: ("ram", "table")),
+    Sequence(name: "stroke", steps: [
+        Step(name: "Push", set: {"pushing": true}, wait: "1.5 s"), Step(set: {"pushing": false}, wait: "0.2 s"),
+    ]),
+    Fault(name: "surge", about: "The drive pushes twice as hard", set: {"gain": 2}),
+    Fault(name: "late", about: "It fades", set: {"gain": 0.5}, when: "jog.on", cleared_when: "stop.on"),
+    Check(id: "ram_stress", about: "Stress in the ram, at the corner where its pocket for the tool begins",
+        value: "drive.force / 1 mm^2", unit: "MPa", limit: "25 MPa", part: "ram", at: mm(120, 20, 100)),
+    Check(id: "table_stress", about: "Stress in the table", value: "5 MPa", limit: "50 MPa", part: "table"),
+    Check(id: "seal_life", about: "Life of the seal", value: "9000 h", unit: "h", at_least: "1000 h"),
+    Check(id: "cycle", about: "Time of a stroke", value: "1.7 s", limit: "2 s"),
+    Check(id: "gap", about: "Room under the ram", value: "clearance.least", at_least: "2 mm", severity: Warn),
+    View(name: "front", target: mm(0, 0, 40), size: "0.6 m", from: (0.2, -1, 0.4)),
+    Plot(title: "Travel", signals: "ram.position", unit: "mm"),
+])"##;
+
+/// A scene's file, which lasts as long as the folder.
+fn scene_file(text: &str) -> (tempfile::TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("press.ron");
+    std::fs::write(&file, text).unwrap();
+    (folder, file)
+}
+
+fn view(scene: &std::path::Path, options: &[&str]) -> Window {
+    Window::open(&[&["view", scene.to_str().unwrap()], options].concat())
+}
+
+/// Types over a parameter's value.
+fn change(window: &mut Window, from: &str, to: &str) {
+    window.click("Parameters");
+    window.click(from);
+    window.xdotool(&["type", &format!("{to}\r")]);
+}
 
 fn share_of(pixels: &[[u8; 3]], is_counted: impl Fn([i32; 3]) -> bool) -> f64 {
     let counted = pixels
@@ -109,7 +161,7 @@ fn a_sequence_can_be_scrubbed_changed_and_saved() {
     assert!(ends_as_in_a_run(&mut window, &[("pump_flow", "2 L/min")]) > duration);
     window.wait_for_text("Forget earlier run");
 
-    for button in ["Save", "Parameters as a scene", "Save file"] {
+    for button in ["File", "Save the parameters", "Save file"] {
         window.click(button);
     }
     window.wait_for_text("Saved ");
@@ -138,7 +190,7 @@ fn a_jog_runs_while_held_and_its_recording_needs_no_scene() {
     }
     window.click(STAGE);
     window.wait_for_text("Mass");
-    for button in ["Pause", "Save", "Recording of this run", "Save file"] {
+    for button in ["Pause", "File", "Save a recording", "Save file"] {
         window.click(button);
     }
     let end = window.wait_for_text("Saved ").signals;

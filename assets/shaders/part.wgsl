@@ -38,6 +38,9 @@ struct Vertex {
 #ifdef VERTEX_NORMALS
     @location(1) normal: vec3<f32>,
 #endif
+#ifdef VERTEX_UVS_A
+    @location(2) shade: vec2<f32>,
+#endif
 }
 
 struct Point {
@@ -50,6 +53,10 @@ struct Point {
 #else ifdef VERTEX_NORMALS
     // In the camera's frame, and then the cosine of the angle to the line of sight.
     @location(1) normal: vec4<f32>,
+#endif
+#ifdef VERTEX_UVS_A
+    // Of a stress field: its share of the scale, and above a half whether it is hatched.
+    @location(2) shade: vec2<f32>,
 #endif
 }
 
@@ -77,6 +84,9 @@ fn vertex(in: Vertex) -> Point {
     out.normal = vec4(facing, dot(facing, normalize(to_eye)));
 #else
     seen += EDGE_LIFT * pixel * to_eye;
+#endif
+#ifdef VERTEX_UVS_A
+    out.shade = in.shade;
 #endif
     out.clip = view.clip_from_view * vec4(seen, 1.0);
     return out;
@@ -133,7 +143,15 @@ fn fragment(in: Point) -> CutFace {
 #else
 @fragment
 fn fragment(in: Point) -> @location(0) vec4<f32> {
-#ifdef VERTEX_NORMALS
+#ifdef VERTEX_UVS_A
+    // `BANDS` is appended when this is loaded. They are lit gently, so that they still match the scale.
+    var bands = BANDS;
+    let band = bands[clamp(i32(10.0 * in.shade.x), 0, 9)];
+    let color = mix(band, lit(band, normalize(in.normal.xyz)), 0.45);
+    let is_line = fract(1.4 * dot(in.clip.xy, abs(finish.hatch))) < 0.25;
+    let ink = select(vec3(0.11, 0.15, 0.19), vec3(1.0), abs(in.shade.x - 0.5) > 0.3);
+    return vec4(saturate(mix(color, ink, select(0.0, 0.4, is_line && in.shade.y > 0.5))), finish.color.a);
+#else ifdef VERTEX_NORMALS
     // Towards the outline of a round face, the squared cosine falls in step with the distance.
     let squared = in.normal.w * in.normal.w;
     let to_outline = squared / max(length(vec2(dpdx(squared), dpdy(squared))), 1e-9);

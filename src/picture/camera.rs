@@ -67,6 +67,14 @@ impl Camera {
         (depth >= self.near()).then(|| pos2(centre.x + offset.x as f32, centre.y - offset.y as f32))
     }
 
+    /// The direction from the eye through a point of the picture.
+    #[cfg(feature = "viewer")]
+    pub fn ray(&self, at: Pos2, rect: Rect) -> Vec3 {
+        let ([right, up, forward], offset) = (self.axes(), at - rect.center());
+        let across = right * f64::from(offset.x) - up * f64::from(offset.y);
+        (forward * self.focal_length(rect.height().into()) + across).normalize()
+    }
+
     /// Metres that one pixel covers at the depth of `point`.
     pub fn pixel_size(&self, point: Vec3, rect: Rect) -> f64 {
         self.axes()[2].dot(point - self.eye) / self.focal_length(rect.height().into())

@@ -29,6 +29,20 @@ pub struct HotSpot {
 }
 
 impl HotSpot {
+    /// A mere point of a part, for asking whether it can be seen.
+    #[cfg(feature = "viewer")]
+    pub fn at(part: PartId, point: Vec3) -> Self {
+        Self {
+            check: 0,
+            part,
+            point,
+            reading: None,
+            status: Status::NotChecked,
+            utilisation: None,
+            reach: 0.0,
+        }
+    }
+
     /// The colour that the part takes at the point, and how fully, from 0 to 1. It fades as
     /// `1 - (distance / reach)²`.
     pub fn tint(&self) -> Option<(Color, f64)> {

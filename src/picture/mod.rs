@@ -24,6 +24,8 @@ mod sight;
 mod tests;
 
 pub use camera::Camera;
+#[cfg(feature = "viewer")]
+pub use field::FIELD_BANDS;
 pub use field::{FieldLayer, FieldSource, FieldStyle};
 pub use film::{film, frame_times};
 pub use hot_spots::{HotSpot, hot_spots};
@@ -35,4 +37,4 @@ pub use panel::Panel;
 pub use pieces::{Piece, Subject, collisions, pieces};
 pub use renderer::Renderer;
 #[cfg(feature = "viewer")]
-pub use sight::is_covered;
+pub use sight::{hit_facet, is_covered};

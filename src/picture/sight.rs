@@ -24,9 +24,9 @@ pub fn is_covered(place: &HotSpot, eye: Vec3, drawing: &Drawing, look: &Look, sl
         let mut crossings = shape
             .mesh()
             .facets()
-            .filter_map(|facet| crossing(facet, from, to));
+            .filter_map(|facet| hit_facet(facet, from, to));
         meets_box(shape.bounds(), from, to)
-            && crossings.any(|share| !look.cuts_away(id, eye.lerp(end, share), 0.0))
+            && crossings.any(|(share, _)| !look.cuts_away(id, eye.lerp(end, share), 0.0))
     })
 }
 
@@ -36,7 +36,8 @@ fn meets_box((min, max): (Vec3, Vec3), from: Vec3, to: Vec3) -> bool {
 }
 
 /// How far along the line from `from` to `to` it passes through the triangle, after Möller and Trumbore.
-fn crossing([a, b, c]: [Vec3; 3], from: Vec3, to: Vec3) -> Option<f64> {
+/// With it comes the weight of each corner at that point.
+pub fn hit_facet([a, b, c]: [Vec3; 3], from: Vec3, to: Vec3) -> Option<(f64, Vec3)> {
     let (along, offset) = (to - from, from - a);
     let normal = along.cross(c - a);
     let scale = normal.dot(b - a).recip();
@@ -46,5 +47,6 @@ fn crossing([a, b, c]: [Vec3; 3], from: Vec3, to: Vec3) -> Option<f64> {
     }
     let other = offset.cross(b - a);
     let (v, share) = (other.dot(along) * scale, other.dot(c - a) * scale);
-    (v >= 0.0 && u + v <= 1.0 && (0.0..=1.0).contains(&share)).then_some(share)
+    (v >= 0.0 && u + v <= 1.0 && (0.0..=1.0).contains(&share))
+        .then_some((share, Vec3::new(1.0 - u - v, u, v)))
 }

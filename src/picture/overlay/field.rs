@@ -40,7 +40,7 @@ pub fn draw_legend(shot: &Shot, layer: &FieldLayer, pen: &mut Pen, taken: &mut V
     let inside = shot.rect.shrink(GAP);
     let lines = remarks(shot, layer).into_iter();
     let mut lines = Vec::from_iter(
-        lines.map(|(text, color)| pen.layout(&text, SMALL, color, WIDTH - 2.0 * PAD, 3)),
+        lines.map(|(text, color)| pen.layout(&text, SMALL, color, WIDTH - 2.0 * PAD, 8)),
     );
     let height = |lines: &[std::sync::Arc<epaint::Galley>]| {
         bands + 50.0 + lines.iter().map(|line| line.size().y + 3.0).sum::<f32>()
@@ -134,7 +134,7 @@ fn draw_key(layer: &FieldLayer, mut corner: epaint::Pos2, pen: &mut Pen) {
     );
     lines.push("Linear and quasi-static".to_owned());
     for line in lines {
-        let text = pen.layout(&line, SMALL, FAINT_INK, WIDTH - 2.0 * PAD - SCALE_WIDTH, 2);
+        let text = pen.layout(&line, SMALL, FAINT_INK, WIDTH - 2.0 * PAD - SCALE_WIDTH, 3);
         corner.y = pen.place(corner, Align2::LEFT_TOP, text).bottom() + 5.0;
     }
 }
@@ -199,7 +199,7 @@ pub fn draw_peaks(shot: &Shot, layer: &FieldLayer, pen: &mut Pen, taken: &mut Ve
         let change =
             change.filter(|_| matches!(quantity, Quantity::VonMises | Quantity::Utilisation));
         let details = [
-            change.map(|change| format!("{:+.1} % on coarser cells", 100.0 * change)),
+            change.map(|change| format!("{:+.1} % between two resolutions", 100.0 * change)),
             is_cut_away.then(|| "in what is cut away".to_owned()),
         ];
         let title = format!(
@@ -207,12 +207,12 @@ pub fn draw_peaks(shot: &Shot, layer: &FieldLayer, pen: &mut Pen, taken: &mut Ve
             label(shot, painted),
             quantity.text(painted.peak.0)
         );
-        let mut lines = vec![pen.layout(&title, NORMAL, INK, 260.0, 1)];
+        let mut lines = vec![pen.layout(&title, NORMAL, INK, 260.0, 3)];
         lines.extend(
             details
                 .iter()
                 .flatten()
-                .map(|own| pen.layout(own, SMALL, FAINT_INK, 260.0, 1)),
+                .map(|own| pen.layout(own, SMALL, FAINT_INK, 260.0, 3)),
         );
         let size = lines.iter().fold(vec2(0.0, 8.0), |size, line| {
             vec2(size.x.max(line.size().x + 14.0), size.y + line.size().y)

@@ -13,7 +13,7 @@ use super::{Scenery, single};
 use crate::model;
 use crate::model::Id;
 use crate::picture::palette::{INK, mix};
-use crate::picture::{Piece, Subject};
+use crate::picture::{FIELD_BANDS, Piece, Subject};
 
 const SHADER: Handle<Shader> = uuid_handle!("6f0c2f0e-52a1-4c5b-9d0e-3b7a8e41c9d2");
 /// As in the shader.
@@ -28,6 +28,19 @@ pub struct PartMaterialPlugin;
 impl Plugin for PartMaterialPlugin {
     fn build(&self, app: &mut App) {
         let source = include_str!("../../../assets/shaders/part.wgsl");
+        let bands = FIELD_BANDS.map(|color| {
+            format!(
+                "vec3({:?}, {:?}, {:?})",
+                srgb(color, 1.0).x,
+                srgb(color, 1.0).y,
+                srgb(color, 1.0).z
+            )
+        });
+        let source = format!(
+            "{source}\nconst BANDS = array<vec3<f32>, {}>({});",
+            bands.len(),
+            bands.join(", ")
+        );
         let mut shaders = app.world_mut().resource_mut::<Assets<Shader>>();
         _ = shaders.insert(&SHADER, Shader::from_wgsl(source, "part.wgsl"));
         app.add_plugins(MaterialPlugin::<PartMaterial>::default());

@@ -20,6 +20,9 @@ const CUT_FACE: usize = 1;
 /// For a piece's faces and edges, and for its cut face.
 type Materials = [Handle<PartMaterial>; 2];
 
+/// These keep the addresses of a mesh and its shades from being used again.
+type Addresses = (Weak<geometry::Mesh>, Option<Weak<Vec<[f32; 2]>>>);
+
 /// A section's normal and distance in a mesh's frame, rounded so that a part at rest keeps its cap.
 type Cut = [i64; 4];
 
@@ -35,8 +38,8 @@ struct Shown {
 pub struct Kept {
     /// With whether it is a collider's outline.
     shown: HashMap<(Subject, bool), Shown>,
-    /// By the address of the mesh, which the weak pointer keeps from being used again.
-    uploads: HashMap<(usize, Option<Cut>), (Weak<geometry::Mesh>, Layers)>,
+    /// By the addresses of the mesh and its shades.
+    uploads: HashMap<([usize; 2], Option<Cut>), (Addresses, Layers)>,
     /// Pieces that share a mesh and a material, as the links of a chain do, are drawn in one go.
     shared: HashMap<Likeness, Materials>,
 }
@@ -107,11 +110,21 @@ fn cut_of(piece: &Piece) -> Option<Cut> {
 
 impl Kept {
     fn upload(&mut self, before: &mut Self, piece: &Piece, meshes: &mut Assets<Mesh>) -> Layers {
-        let key = (Arc::as_ptr(&piece.mesh).addr(), cut_of(piece));
+        let shades = piece
+            .shades
+            .as_ref()
+            .map_or(0, |shades| Arc::as_ptr(shades).addr());
+        let key = ([Arc::as_ptr(&piece.mesh).addr(), shades], cut_of(piece));
         let entry = self.uploads.entry(key).or_insert_with(|| {
             before.uploads.remove(&key).unwrap_or_else(|| {
                 let layers = layers(piece).map(|mesh| Some(meshes.add(mesh?)));
-                (Arc::downgrade(&piece.mesh), layers)
+                (
+                    (
+                        Arc::downgrade(&piece.mesh),
+                        piece.shades.as_ref().map(Arc::downgrade),
+                    ),
+                    layers,
+                )
             })
         });
         entry.1.clone()
@@ -133,7 +146,10 @@ fn layers(piece: &Piece) -> [Option<Mesh>; 3] {
     let edges = mesh.edges.iter().filter(|ends| ends.iter().any(is_kept));
     let ends = Vec::from_iter(edges.chain(&cap.edges).flatten().copied());
     [
-        faces(mesh, triangles.flatten().copied().collect()),
+        faces(mesh, triangles.flatten().copied().collect()).map(|faces| match &piece.shades {
+            Some(shades) => faces.with_inserted_attribute(Mesh::ATTRIBUTE_UV_0, shades.to_vec()),
+            None => faces,
+        }),
         faces(&cap, cap.triangles.as_flattened().to_vec()),
         (!ends.is_empty()).then(|| with_points(PrimitiveTopology::LineList, &ends)),
     ]

@@ -70,6 +70,7 @@ pub struct Stage {
     /// The check that is nearest to failing, with its worst reading, and one that the user has chosen.
     pub nearest: Option<(usize, Reading)>,
     pub chosen: Option<usize>,
+    pub fields: Option<Arc<picture::FieldLayer>>,
     /// The overlay is then faint, and no load colours a part.
     pub is_outdated: bool,
     /// The point of the machine on which the present drag began.
@@ -161,13 +162,13 @@ impl Stage {
             painter.multiply_opacity(theme::OUTDATED);
         }
         let gizmo = self.shows_gizmo.then(|| gizmo::rect(shot.rect));
-        let (nearest, chosen) = (self.nearest, self.chosen);
+        let (nearest, chosen, fields) = (self.nearest, self.chosen, self.fields.clone());
         let pivot = self.pivot.and_then(|pivot| self.project(pivot, shot.rect));
         let seen = self.seen(&now.machine);
         seen.values.clone_from(&now.values);
         let overlay = &mut seen.overlay;
         (overlay.theme, overlay.reserved) = (theme::current(), Vec::from_iter(gizmo));
-        (overlay.nearest, overlay.chosen) = (nearest, chosen);
+        (overlay.nearest, overlay.chosen, overlay.fields) = (nearest, chosen, fields);
         painter.extend(ui.ctx().fonts_mut(|fonts| overlay.shapes(shot, fonts)));
         if let Some(at) = pivot {
             painter.circle(at, 4.0, paint(ACCENT), (1.5, paint(PAPER)));
@@ -247,6 +248,9 @@ impl Stage {
 
     fn scenery(&mut self, now: &Simulation, look: &Look, pixels_per_point: f32) -> Scenery {
         let (mut pieces, mut outlines) = (picture::pieces(now, look), Vec::new());
+        self.fields
+            .iter()
+            .for_each(|layer| layer.paint(&mut pieces));
         for piece in &mut pieces {
             let Subject::Part(id) = piece.subject else {
                 continue;
@@ -267,7 +271,7 @@ impl Stage {
         }
         pieces.append(&mut outlines);
         let mut places = picture::hot_spots(now, look, self.options.worst);
-        places.retain(|_| self.options.places && !self.is_outdated);
+        places.retain(|_| self.options.places && !self.is_outdated && self.fields.is_none());
         places.sort_by(|a, b| {
             a.utilisation
                 .unwrap_or(0.0)
@@ -306,7 +310,7 @@ impl Stage {
 }
 
 /// A user's scene may have the name of a shipped one.
-fn is_same_scene(a: &Machine, b: &Machine) -> bool {
+pub fn is_same_scene(a: &Machine, b: &Machine) -> bool {
     a.scene.name == b.scene.name
         && std::mem::discriminant(&a.origin) == std::mem::discriminant(&b.origin)
 }

@@ -23,10 +23,7 @@ pub struct Hit {
 
 /// See-through pieces count only where nothing solid lies behind them.
 pub fn pick(pieces: &[Piece], camera: &Camera, rect: Rect, at: Pos2) -> Option<Hit> {
-    let [right, up, forward] = camera.axes();
-    let offset = at - rect.center();
-    let across = right * f64::from(offset.x) - up * f64::from(offset.y);
-    let direction = (forward * camera.focal_length(rect.height().into()) + across).normalize();
+    let direction = camera.ray(at, rect);
     let start = camera.eye + direction * camera.near();
     let hits = pieces
         .iter()

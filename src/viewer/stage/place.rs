@@ -3,7 +3,6 @@
 use std::f64::consts::TAU;
 
 use super::Viewpoint;
-use crate::checks::Status;
 use crate::geometry::{Rotation, Vec2, Vec3};
 use crate::model::PartId;
 use crate::picture::{HotSpot, is_covered};
@@ -106,15 +105,7 @@ impl Viewpoint {
             self.look(now),
             UNDER_THE_SKIN * self.view.size.max_element(),
         );
-        let spot = HotSpot {
-            check: 0,
-            part: place.parts[0],
-            point: place.point,
-            reading: None,
-            status: Status::NotChecked,
-            utilisation: None,
-            reach: 0.0,
-        };
+        let spot = HotSpot::at(place.parts[0], place.point);
         !look.cuts_away(spot.part, spot.point, slack / 4.0)
             && !is_covered(
                 &spot,

@@ -213,7 +213,10 @@ impl Documents {
             Step::Idle => return,
             Step::Asking => self.ask_before_leaving(context, desk),
             Step::Choosing(dialog, output) => self.choose(context, dialog, output, desk),
-            Step::Waiting(output, path) if desk.live.is_working() => {
+            Step::Waiting(output, path)
+                if desk.live.is_working()
+                    || desk.attention.fields.is_working() && !desk.live.snapshot().is_playing =>
+            {
                 self.wait(
                     context,
                     "Waiting for the run to be worked out",

@@ -9,7 +9,7 @@ use super::{Desk, variant, verdict};
 use crate::error::{Error, Result};
 use crate::files;
 use crate::picture::overlay::Options;
-use crate::picture::{Image, Renderer, film, frame_times};
+use crate::picture::{FieldLayer, FieldSource, FieldStyle, Image, Renderer, film, frame_times};
 use crate::report::RunReport;
 use crate::sim::{Headline, Machine, Recording, Simulation};
 use crate::viewer::stage::Viewpoint;
@@ -143,7 +143,7 @@ fn prepare(output: Output, path: &Path, desk: &mut Desk) -> Result<Work> {
         }
         Output::Picture => {
             let (shoot, now) = (Shoot::of(desk, 2.0, LONGEST_PNG_SIDE), desk.now.clone());
-            Box::new(move |_| shoot.draw(&mut shoot.renderer(), &now).to_png())
+            Box::new(move |_| shoot.draw(&mut shoot.renderer(), &now)?.to_png())
         }
         Output::Animation if head.step_count() == 0 => {
             return Err(Error::new("Nothing has run yet."));
@@ -190,6 +190,8 @@ struct Shoot {
     options: Options,
     nearest: Option<(usize, crate::checks::Reading)>,
     verdict: Headline,
+    /// With whether they are the worst over the run.
+    fields: Option<(Vec<FieldSource>, FieldStyle, bool)>,
     size: [usize; 2],
     scale: f32,
 }
@@ -202,6 +204,7 @@ impl Shoot {
             viewpoint: desk.stage.viewpoint(&desk.now.machine).clone(),
             options: desk.stage.overlay_options(),
             nearest: desk.stage.nearest,
+            fields: desk.attention.fields.shown(),
             verdict: verdict::standing(desk, &desk.head.summary()).0,
             size: [points.x, points.y].map(|side| (scale * side).round() as usize),
             scale,
@@ -216,16 +219,43 @@ impl Shoot {
         renderer
     }
 
-    fn draw(&self, renderer: &mut Renderer, now: &Simulation) -> Image {
+    fn draw(&self, renderer: &mut Renderer, now: &Simulation) -> Result<Image> {
         let camera = |aspect| {
             let camera = self.viewpoint.camera(now, aspect);
             camera.with_field_of_view(camera.field_of_view.max(LEAST_FIELD_OF_VIEW))
         };
-        renderer.draw_from(
-            now,
-            camera,
-            self.viewpoint.marked_look(now, &self.options, None),
-        )
+        let look = self.viewpoint.marked_look(now, &self.options, None);
+        if let Some((sources, style, is_worst)) = &self.fields {
+            let is_shown = |source: &FieldSource| {
+                *is_worst
+                    || source
+                        .result
+                        .as_ref()
+                        .is_some_and(|result| result.time_s == now.time())
+            };
+            let moved = sources.iter().map(|source| {
+                if is_shown(source) {
+                    source.clone()
+                } else {
+                    source.moved_to(now)
+                }
+            });
+            // In an animation, the scale only grows.
+            let top = renderer
+                .overlay
+                .fields
+                .as_ref()
+                .filter(|layer| layer.parts.iter().any(|part| part.peak.0 > 0.0))
+                .map(|layer| layer.top);
+            let layer = FieldLayer::new(
+                now,
+                &look,
+                &Vec::from_iter(moved),
+                FieldStyle { top, ..*style },
+            )?;
+            renderer.overlay.fields = Some(Arc::new(layer));
+        }
+        Ok(renderer.draw_from(now, camera, look))
     }
 
     fn animate(
@@ -242,7 +272,7 @@ impl Shoot {
             let (mut run, mut renderer) = (start.clone(), self.renderer());
             move |time: f64| {
                 run.step_to((time / run.time_step()).round() as u64, |_| {});
-                Ok(self.draw(&mut renderer, run.simulation()))
+                self.draw(&mut renderer, run.simulation())
             }
         };
         film(&times, self.size, take, |number| {

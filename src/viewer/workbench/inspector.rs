@@ -94,9 +94,20 @@ fn show_part(ui: &mut Ui, desk: &mut Desk, id: PartId) {
         "part",
         rows.into_iter().map(|(name, value)| (name, value.into())),
     );
-    if ui.button("Zoom to it").clicked() {
-        desk.stage.fit(&now, Some(id));
-    }
+    ui.horizontal_wrapped(|ui| {
+        if ui.button("Zoom to it").clicked() {
+            desk.stage.fit(&now, Some(id));
+        }
+        let fields = &mut desk.attention.fields;
+        let text = if fields.has(id) {
+            "Hide its stress"
+        } else {
+            "Show its stress"
+        };
+        if part.shape.is_some() && ui.button(text).clicked() {
+            fields.toggle(&now.machine, id);
+        }
+    });
     let loads = loads(&now, id);
     if !loads.is_empty() {
         theme::caption(ui, "Loads now");

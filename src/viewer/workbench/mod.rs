@@ -16,6 +16,7 @@ mod parameters;
 mod parts;
 mod plots;
 mod series;
+mod stress;
 mod timeline;
 mod toolbar;
 mod variant;
@@ -59,6 +60,7 @@ struct Attention {
     check: Option<String>,
     /// Where the camera goes once the run has come to its moment.
     focus: Option<focus::Focus>,
+    fields: stress::Fields,
 }
 
 /// What every panel works on in one frame.
@@ -182,6 +184,7 @@ impl Workbench {
         desk.stage.viewpoint(&desk.now.machine).is_orthographic =
             desk.preferences.layout.is_orthographic;
         desk.turn_camera();
+        stress::follow(desk);
         let nearest = nearest_to_failing(&desk.head.machine.checks, &desk.head.checks);
         desk.stage.nearest =
             nearest.and_then(|check| Some((check, checks::worst(&desk.head, check)?)));
@@ -193,12 +196,19 @@ impl Workbench {
         let Some(at) = (response.interact_pointer_pos()).filter(|_| response.clicked()) else {
             return;
         };
-        if let Some(check) = desk.stage.check_at(at).filter(|_| !self.ruler.is_on) {
+        if let Some(check) = desk
+            .stage
+            .check_at(at)
+            .filter(|_| !self.ruler.is_on && desk.stage.fields.is_none())
+        {
             return desk.select_check(check);
         }
         match desk.stage.pick(&desk.now, response.rect, at) {
             hit if self.ruler.is_on => self.ruler.add(hit),
-            Some(hit) if let Subject::Part(id) = hit.subject => desk.select_part(Some(id)),
+            Some(hit) if let Subject::Part(id) = hit.subject => match desk.attention.fields.is_on {
+                true => desk.attention.fields.toggle(&desk.now.machine, id),
+                false => desk.select_part(Some(id)),
+            },
             _ => desk.select_part(None),
         }
     }

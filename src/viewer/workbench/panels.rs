@@ -76,6 +76,7 @@ pub fn lay_out(ui: &mut Ui, bench: &mut Workbench, desk: &mut Desk) {
     });
     let response = desk.stage.show(ui, &desk.now);
     bench.click_stage(&response, desk);
+    super::stress::annotate(ui, &response, desk);
     bench.ruler.paint(ui, response.rect, desk);
 }
 

@@ -10,7 +10,7 @@ use crate::viewer::stage::{Viewpoint, part_bounds};
 use crate::viewer::theme;
 
 /// Points kept for the tools that follow the views' buttons.
-const ROOM_FOR_TOOLS: f32 = 480.0;
+const ROOM_FOR_TOOLS: f32 = 560.0;
 
 /// Each with the direction from the machine to the eye.
 const STANDARD_VIEWS: [(&str, Vec3); 7] = [
@@ -46,6 +46,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk, ruler: &mut Ruler) {
         ui.checkbox(&mut options.messages, "Messages");
         ui.checkbox(&mut desk.stage.shows_colliders, "Colliders");
     });
+    super::stress::menu(ui, desk);
     let button = ui.add(Button::new("Measure").selected(ruler.is_on));
     if button
         .on_hover_text("Click two points of the machine")

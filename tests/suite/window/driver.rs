@@ -67,6 +67,18 @@ impl Screen {
         self.texts.iter().filter(|t| t.text.contains(text)).count()
     }
 
+    /// The number in a painted text that reads `before`, the number, and `after`.
+    pub fn number(&self, before: &str, after: &str) -> Option<f64> {
+        let mut texts = self.texts.iter();
+        texts.find_map(|own| {
+            own.text
+                .strip_prefix(before)?
+                .strip_suffix(after)?
+                .parse()
+                .ok()
+        })
+    }
+
     /// Where just this text is painted.
     pub fn places_of(&self, text: &str) -> impl Iterator<Item = [f64; 4]> {
         (self.texts.iter().filter(move |own| own.text == text)).map(|own| own.rect)
@@ -135,6 +147,7 @@ impl Window {
             .current_dir(folder.path())
             .env("XDG_CONFIG_HOME", home)
             .env("XDG_DATA_HOME", home)
+            .env("MECHTWIN_CACHE", home.join("cache"))
             .env("MECHTWIN_PROBE", folder.path().join("probe.json"))
             .stdout(File::create(folder.path().join("stdout.txt")).unwrap())
             .spawn()

@@ -4,6 +4,7 @@ mod camera;
 pub mod driver;
 mod files;
 mod layout;
+mod stress;
 mod training;
 mod verdict;
 mod x11;

@@ -21,6 +21,7 @@ mod physics;
 mod picture;
 mod reference;
 mod report;
+mod review;
 mod scene;
 mod sim;
 mod stress;

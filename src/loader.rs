@@ -5,7 +5,11 @@ use crate::scene::{self, Kind, Origin, Scene};
 use crate::sim::{self, Extension, Machine, Plan, Recording, Stepping};
 use crate::{fieldbus, training};
 
-const EXTENSIONS: &[Extension] = &[training::EXTENSION, fieldbus::map::EXTENSION];
+const EXTENSIONS: &[Extension] = &[
+    training::LESSONS,
+    training::TRANSLATIONS,
+    fieldbus::map::EXTENSION,
+];
 
 /// Every built-in kind.
 pub fn kinds() -> Vec<&'static Kind> {

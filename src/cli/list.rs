@@ -82,7 +82,7 @@ fn say_machine(machine: &Machine) -> Result<()> {
         .iter()
         .map(|fault| vec![fault.name.clone(), fault.about.clone()]);
     say_table("Faults", &["name", "cause"], faults)?;
-    super::train::say_lessons(&training::read_lessons(machine)?)?;
+    super::train::say_lessons(&training::read_lessons(machine)?, &Default::default())?;
     let views = machine.presentation.views.iter();
     let views = views.map(|view| vec![view.name.clone(), view.about.clone()]);
     say_table("Views (the first is the default)", &["name", "what"], views)?;

@@ -8,7 +8,7 @@ use super::serve::ListenArgs;
 #[command(mut_arg("port", |arg| arg.requires("serve")))]
 #[command(mut_arg("listen", |arg| arg.requires("serve")))]
 pub struct Args {
-    /// A shipped name, a .ron file, a folder, or a recording from `run --record`
+    /// A shipped name, a .ron file, a folder, a recording from `run --record`, or a training record
     scene: Option<String>,
     #[command(flatten)]
     options: LoadArgs,
@@ -39,6 +39,15 @@ pub fn execute(args: &Args) -> Verdict {
 
     let scene = args.scene.as_deref().unwrap_or(viewer::scene_names()[0]);
     let (plan, stepping) = (args.plan.plan()?, args.options.stepping());
+    let path = std::path::Path::new(scene);
+    if crate::training::Record::is_at(path) {
+        let has_options = !args.options.set.set.is_empty() || args.options.accuracy.is_some();
+        if has_options || args.serve || plan != Default::default() {
+            let error = Error::new("a training record is replayed as it was made");
+            return Err(error.with_help("give it with no options"));
+        }
+        return viewer::view_record(path).map(|()| true);
+    }
     let mut start = if let Some(recording) = args.options.recording(scene, &plan)? {
         if args.serve {
             return Err(Error::new(

@@ -108,9 +108,20 @@ pub fn built_in_parameters(scene: &Scene, fault: &str) -> Result<Vec<(String, St
     item.entries("parameters")?.iter().map(as_text).collect()
 }
 
+impl Fault {
+    /// Whether it overrides this variable.
+    pub fn sets(&self, variable: Slot) -> bool {
+        self.overrides.iter().any(|(slot, ..)| *slot == variable)
+    }
+}
+
 impl ControlState {
+    /// Makes a fault give one of its variables this value, in place of its own.
+    pub fn resize_fault(&mut self, fault: usize, variable: Slot, value: f64) {
+        self.fault_sizes.push(((fault, variable), value));
+    }
+
     /// Whether a fault is active, or waiting for its moment.
-    #[cfg(feature = "viewer")]
     pub fn is_injected(&self, fault: usize) -> bool {
         self.faults[fault] != FaultPhase::Absent
     }
@@ -163,7 +174,9 @@ impl Tick<'_> {
                 && (strikes || !fault.overrides.is_empty())
             {
                 for (slot, formula, _) in &fault.overrides {
-                    self.values[*slot] = self.values.eval(formula);
+                    let mut sizes = self.state.fault_sizes.iter();
+                    let size = sizes.find(|(whose, _)| *whose == (index, *slot));
+                    self.values[*slot] = size.map_or(self.values.eval(formula), |size| size.1);
                 }
                 self.refresh();
             }

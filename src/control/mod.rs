@@ -22,13 +22,13 @@ pub use sequence::Sequence;
 
 use crate::error::Result;
 use crate::expr::Expr;
-use crate::model::{Builder, Event, Model, Read, Values};
+use crate::model::{Builder, Event, Model, Read, Slot, Values};
 use crate::scene::Item;
 use crate::scene::define::*;
 use action::{Action, Names};
 use fault::FaultPhase;
 use runner::Runner;
-use sensor::Sensor;
+pub use sensor::Sensor;
 use variable::{Capture, State};
 
 #[rustfmt::skip]
@@ -84,6 +84,8 @@ pub struct ControlState {
     pub steps: Vec<StepRecord>,
     runners: Vec<Runner>,
     faults: Vec<FaultPhase>,
+    /// By fault and variable: the values that a lesson has drawn.
+    fault_sizes: Vec<((usize, Slot), f64)>,
     rule_held: Vec<bool>,
     trends: Vec<substeps::Trend>,
 }
@@ -138,6 +140,7 @@ impl Controller {
             steps: Vec::new(),
             runners: vec![Runner::default(); self.sequences.len()],
             faults: vec![FaultPhase::Absent; self.faults.len()],
+            fault_sizes: Vec::new(),
             rule_held: vec![false; self.rules.len()],
             trends: vec![Default::default(); self.states.len()],
         }

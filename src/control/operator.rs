@@ -2,7 +2,7 @@
 
 use super::Tick;
 use super::action::{Action, Names, RELEASE, RUN, SET, STOP};
-use crate::error::Result;
+use crate::error::{Result, Span};
 use crate::model::{Builder, Color, Read, Slot, read_color};
 use crate::scene::Item;
 use crate::scene::define::*;
@@ -21,7 +21,7 @@ pub const KIND: Kind = Kind::item("Control", Subject::Operator)
         flag("by_hand", false, "Done at the machine, not on the pendant."),
         super::emergency::SPARED_CONTROL,
         text("group", "Controls of one group stand together on the pendant.").or_word(""),
-        text("key", "Its key on the keyboard.").optional("none"),
+        text("key", "Its key on the keyboard. `check` warns if it is taken.").optional("none"),
         color("On the pendant.").optional("by its kind"),
     ])
     .sharing(&[STOP, SET, RELEASE, RUN])
@@ -55,19 +55,17 @@ pub struct Control {
     pub kind: ControlKind,
     pub options: Vec<String>,
     /// Done at the machine, not on the pendant.
-    #[cfg_attr(not(feature = "viewer"), allow(dead_code))]
     pub by_hand: bool,
     /// Controls of one group stand together on the pendant.
-    #[cfg_attr(not(feature = "viewer"), allow(dead_code))]
     pub group: String,
     /// Keyboard key, as written in the scene.
-    #[cfg_attr(not(feature = "viewer"), allow(dead_code))]
     pub key: Option<String>,
     #[cfg_attr(not(feature = "viewer"), allow(dead_code))]
     pub color: Option<Color>,
     /// 0 or 1; for a selector, the index of its option.
     pub slot: Slot,
     pub(super) actions: Vec<Action>,
+    pub span: Span,
 }
 
 fn read_kind(item: &Item) -> Result<ControlKind> {
@@ -130,6 +128,7 @@ pub fn read(builder: &Builder, names: &Names) -> Result<Vec<Control>> {
             color: item.get("color").map(read_color).transpose()?,
             slot: builder.published(item, signal_of(kind), name)?,
             actions: names.read_actions(builder, item)?,
+            span: item.span().clone(),
         })
     };
     builder

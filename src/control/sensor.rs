@@ -34,6 +34,7 @@ pub const ALARM: Kind = Kind::item("Alarm", Subject::Operator)
         choice("kind", &["Alarm", "Collision", "Overload", "Dropped", "Interlock", "Note"], "Of the event."),
         parts("parts", "To highlight.").optional("none"),
         flag("fails", false, "Whether the run fails.").optional("for a collision, overload or drop"),
+        flag("on_panel", false, "Whether the real machine shows it, so that a trainee sees it in an exam.").optional("for the kind `Alarm`"),
     ])
     .sharing(SWITCHING)
     .signals(&[signal("NAME.on", PLAIN, "Its state.")])
@@ -42,14 +43,18 @@ Part(name: "weight", mass: "1 kg", joint: Slide(axis: "-Z")),
 Alarm(name: "runaway", on: "weight.speed > 2 m/s", message: "The weight is falling", parts: "weight"),"#);
 
 pub struct Sensor {
-    output: Slot,
+    pub output: Slot,
     on: Expr,
     /// Without it, the sensor is off whenever `on` does not hold.
     off: Option<Expr>,
     /// How long `on` must hold first.
     delay: f64,
     waited: Slot,
-    event: Option<Event>,
+    /// What it raises, if it is an alarm.
+    pub event: Option<Event>,
+    /// The real machine shows it.
+    #[cfg_attr(not(feature = "viewer"), allow(dead_code))]
+    pub is_on_panel: bool,
 }
 
 fn items(builder: &Builder) -> Result<Vec<Item>> {
@@ -72,16 +77,23 @@ pub fn read(builder: &mut Builder) -> Result<Vec<Sensor>> {
     let mut sensors = Vec::new();
     for item in &items(builder)? {
         let name = item.name()?;
-        let is_alarm = item.is(&ALARM);
+        let event = item.is(&ALARM).then(|| read_event(builder, item, &name));
+        let event = event.transpose()?;
+        let is_on_panel = match &event {
+            Some(event) => {
+                let usual = f64::from(event.kind == EventKind::Alarm);
+                builder.number_or(item, "on_panel", usual)? != 0.0
+            }
+            None => false,
+        };
         sensors.push(Sensor {
             output: builder.model.signals.get(&format!("{name}.on"))?.slot,
             on: builder.expression(item, "on")?,
             off: builder.optional_expression(item, "off")?,
             delay: builder.number(item, "delay")?,
             waited: builder.memory(0.0),
-            event: is_alarm
-                .then(|| read_event(builder, item, &name))
-                .transpose()?,
+            event,
+            is_on_panel,
         });
     }
     Ok(sensors)

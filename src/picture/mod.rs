@@ -37,4 +37,5 @@ pub use panel::Panel;
 pub use pieces::{Piece, Subject, collisions, pieces};
 pub use renderer::Renderer;
 #[cfg(feature = "viewer")]
-pub use sight::{hit_facet, is_covered};
+pub use sight::hit_facet;
+pub use sight::is_covered;

@@ -98,6 +98,7 @@ impl<'a> Renderer<'a> {
             pieces(simulation, &look),
             hot_spots(simulation, &look, self.options.worst),
         );
+        places.retain(|_| self.options.places);
         if let Some(layer) = &self.overlay.fields {
             layer.paint(&mut pieces);
             places.clear();

@@ -11,9 +11,14 @@ const POLICY: &str = "default-src 'none'; img-src data:; style-src 'unsafe-inlin
 
 /// A whole HTML document.
 pub fn page(title: &str, subtitle: &str, body: Markup) -> String {
+    page_in("en", "Made by mechtwin", title, subtitle, body)
+}
+
+/// A document in the language of this code, with these words in its footer.
+pub fn page_in(language: &str, made_by: &str, title: &str, subtitle: &str, body: Markup) -> String {
     let document = html! {
         (DOCTYPE)
-        html lang="en" {
+        html lang=(language) {
             head {
                 meta charset="utf-8";
                 meta http-equiv="Content-Security-Policy" content=(POLICY);
@@ -27,7 +32,7 @@ pub fn page(title: &str, subtitle: &str, body: Markup) -> String {
                     p { (subtitle) }
                 }
                 (body)
-                footer { "Made by mechtwin " (env!("CARGO_PKG_VERSION")) }
+                footer { (made_by) " " (env!("CARGO_PKG_VERSION")) }
             }
         }
     };

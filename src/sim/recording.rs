@@ -40,8 +40,9 @@ struct Header {
 }
 
 fn training_record(name: &str) -> Error {
-    Error::new(format!("{name} is a training record"))
-        .with_help(format!("`mechtwin train --replay {name}` replays it"))
+    Error::new(format!("{name} is a training record")).with_help(format!(
+        "`mechtwin view {name}` or `mechtwin train --replay {name}` replays it"
+    ))
 }
 
 impl Machine {

@@ -31,7 +31,7 @@ impl std::fmt::Display for Warning {
 }
 
 impl Warning {
-    pub(super) fn new(warning: &Error) -> Self {
+    pub(crate) fn new(warning: &Error) -> Self {
         let span = warning.span();
         Self {
             message: warning.message().to_owned(),

@@ -5,13 +5,15 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::examiner::Examiner;
-use super::lesson::{Lesson, Situation, read_lessons};
-use super::script::{Cast, Deed, Player, Script};
+use super::language::{Phrase, phrase};
+use super::lesson::{Lesson, Situation, find_lesson};
+use super::mishap::{Mishap, Moment};
+use super::script::{Deed, Player};
+use super::variation::Draw;
+use super::wording::action_in_words;
 use crate::control::ControlKind;
 use crate::error::{Error, Result};
-use crate::model::index_of;
-#[cfg(any(test, feature = "viewer"))]
-use crate::model::{Event, EventKind};
+use crate::model::{Event, EventKind, index_of};
 #[cfg(any(test, feature = "viewer"))]
 use crate::sim::Checkpoints;
 use crate::sim::{FaultRequest, Input, Machine, Plan, Run, Simulation, TimedInput};
@@ -38,13 +40,21 @@ impl Mode {
             Self::Exam => "exam",
         }
     }
+
+    pub fn title(self) -> Phrase {
+        match self {
+            Self::Demonstration => phrase("Demonstration"),
+            Self::Practice => phrase("Practice"),
+            Self::Exam => phrase("Exam"),
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Choice {
     pub lesson: String,
     pub mode: Mode,
-    /// Picks the case: its remainder on division by their number.
+    /// Picks the case: its remainder on division by their number. It also draws what the case varies.
     pub seed: u64,
 }
 
@@ -64,49 +74,69 @@ pub enum Ending {
     OutOfTime,
     GaveUp,
     Diverged,
+    /// It was never handed in.
+    Abandoned,
 }
 
+#[derive(Clone)]
 pub struct Attempt {
     pub choice: Choice,
-    pub lesson: Lesson,
+    pub lesson: Arc<Lesson>,
     /// Whether reaching the goals ends the work. If not, they must hold when it is handed in.
     pub(super) ends_at_goals: bool,
     /// The machine before the lesson's parameters and faults were built in.
     pub(super) as_given: Arc<Machine>,
+    pub(super) draw: Draw,
     pub(super) run: Run,
     /// To show a moment again.
     #[cfg(any(test, feature = "viewer"))]
-    pub(super) checkpoints: Checkpoints,
+    checkpoints: Checkpoints,
     pub(super) examiner: Examiner,
-    pub(super) handover: Handover,
+    /// `None` during the setup.
+    pub(super) handover: Option<Handover>,
     /// Index into the lesson's answers.
     pub answer: Option<usize>,
     pub(super) ending: Option<Ending>,
     /// When the case's `moment` first held.
-    pub(super) moment: Option<f64>,
+    pub(super) moment: Option<Arc<Moment>>,
+    /// When a fault first struck during the run.
+    pub(super) struck: Option<Arc<Moment>>,
+    pub mishaps: Vec<Mishap>,
+    pub(super) events_seen: usize,
+    /// What the trainee did last, and the hint that applied before it.
+    pub(super) last_action: Option<Phrase>,
+    pub(super) last_hint: Option<String>,
+    /// The faults that the trainer has put in.
+    pub(super) injected: Vec<usize>,
+    /// The captions and hints that were found untrue while a script was followed, with their places.
+    pub untruths: Vec<String>,
+    /// The last `say` of the script being followed.
+    pub caption: String,
     case: usize,
-    caption: String,
 }
 
 /// How far the run had come when the trainee took over.
-#[derive(Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Handover {
-    pub time: f64,
-    pub events: usize,
-    pub inputs: usize,
-}
-
-fn find_lesson(machine: &Machine, name: &str) -> Result<Lesson> {
-    let mut lessons = read_lessons(machine)?;
-    let index = index_of("lesson", name, lessons.iter().map(|lesson| &lesson.name))?;
-    Ok(lessons.swap_remove(index))
+    time: f64,
+    inputs: usize,
 }
 
 impl Attempt {
     /// Builds the case into the machine and plays its setup, up to where the trainee takes over.
     pub fn begin(as_given: &Arc<Machine>, choice: Choice) -> Result<Self> {
+        Self::begin_with(as_given, choice, None)
+    }
+
+    /// Without a `draw`, the seed decides what the case varies.
+    pub(super) fn begin_with(
+        as_given: &Arc<Machine>,
+        choice: Choice,
+        draw: Option<Draw>,
+    ) -> Result<Self> {
         let lesson = find_lesson(as_given, &choice.lesson)?;
         let case = (choice.seed % lesson.cases.len() as u64) as usize;
+        let draw = draw.unwrap_or(Draw::of(choice.seed, lesson.cases.len()));
         let request = |&fault: &usize| FaultRequest {
             name: as_given.controller.faults[fault].name.clone(),
             at: None,
@@ -116,7 +146,14 @@ impl Attempt {
             faults: lesson.cases[case].faults.iter().map(request).collect(),
             manual: true,
         };
-        let machine = match &lesson.cases[case].parameters[..] {
+        let mut parameters = lesson.cases[case].parameters.clone();
+        parameters.extend(
+            lesson.cases[case]
+                .ranges
+                .iter()
+                .filter_map(|range| range.setting(draw)),
+        );
+        let machine = match &parameters[..] {
             [] => as_given.fit_for(&plan)?,
             own => {
                 let overrides = [&as_given.overrides, own].concat();
@@ -126,18 +163,30 @@ impl Attempt {
         // Formulas are compiled for one load of a machine, with its parameters folded in.
         let lesson = find_lesson(&machine, &choice.lesson)?;
         let changed = || Error::new("the lesson's cases depend on a parameter that it changes");
-        let run = Run::start(machine, &plan)?;
+        let situation = lesson.cases.get(case).ok_or_else(changed)?;
+        let mut run = Run::start(machine, &plan)?;
+        for range in &situation.ranges {
+            range.apply(draw, &mut run)?;
+        }
         let mut attempt = Self {
-            examiner: Examiner::new(lesson.cases.get(case).ok_or_else(changed)?),
+            examiner: Examiner::new(situation),
             #[cfg(any(test, feature = "viewer"))]
             checkpoints: Checkpoints::new(&run),
             run,
             as_given: as_given.clone(),
             ends_at_goals: true,
-            handover: Handover::default(),
+            handover: None,
             answer: None,
             ending: None,
             moment: None,
+            struck: None,
+            mishaps: Vec::new(),
+            events_seen: 0,
+            last_action: None,
+            last_hint: None,
+            injected: Vec::new(),
+            untruths: Vec::new(),
+            draw,
             caption: String::new(),
             choice,
             lesson,
@@ -168,11 +217,11 @@ impl Attempt {
         // An overload that is there already is reported in this step, and so is not the trainee's.
         self.run.restart_checks();
         self.step_machine();
-        self.handover = Handover {
+        self.handover = Some(Handover {
             time: self.simulation().time(),
-            events: self.simulation().events.len(),
             inputs: self.run.inputs().len(),
-        };
+        });
+        self.last_hint = self.help().map(str::to_owned);
         self.look();
         Ok(())
     }
@@ -197,15 +246,14 @@ impl Attempt {
     }
 
     /// The time of the simulation at which the trainee's clock starts.
-    #[cfg(feature = "viewer")]
     pub fn handover_time(&self) -> f64 {
-        self.handover.time
+        self.handover.map_or(0.0, |handover| handover.time)
     }
 
     /// A time of the simulation on the trainee's clock.
     pub fn since_handover(&self, time: f64) -> f64 {
         // To the microsecond, the shortest step, so that the subtraction leaves no stray digits.
-        ((time - self.handover.time) * 1e6).round() / 1e6
+        ((time - self.handover_time()) * 1e6).round() / 1e6
     }
 
     pub fn phase(&self) -> Phase {
@@ -231,13 +279,42 @@ impl Attempt {
         if self.ending.is_some() || value == simulation.values[controls[index].slot] {
             return Ok(());
         }
-        if value != 0.0 || controls[index].kind == ControlKind::Selector {
-            let case = &self.lesson.cases[self.case];
-            (self.examiner).see_operating(case, index, &simulation.values, simulation.time());
+        let (case, before) = (&self.lesson.cases[self.case], simulation.values.clone());
+        let acts = value != 0.0 || controls[index].kind == ControlKind::Selector;
+        if acts || controls[index].kind == ControlKind::Switch {
+            self.last_hint = self.help().map(str::to_owned);
+            self.last_action = action_in_words(&controls[index], value);
         }
-        self.run.apply(input.clone())?;
-        self.look_for_moment();
+        let is_taken = self.run.apply(input.clone())?;
+        if acts {
+            self.examiner.see_operating(case, index, &before);
+        }
+        if acts && is_taken {
+            self.examiner.gather(case, Some(index), &before);
+        }
+        self.follow_machine();
         self.look();
+        Ok(())
+    }
+
+    /// Injects or clears a fault, as a trainer may during practice.
+    pub fn intervene(&mut self, order: &Input) -> Result<()> {
+        let (Input::InjectFault(name) | Input::ClearFault(name)) = order else {
+            return Err(Error::new("a trainer can only inject and clear faults"));
+        };
+        if self.choice.mode != Mode::Practice || self.ending.is_some() {
+            return Err(Error::new(
+                "faults can be injected only into a running practice",
+            ));
+        }
+        let faults = self.simulation().machine.controller.faults.iter();
+        let fault = index_of("fault", name, faults.map(|fault| &fault.name))?;
+        let is_new =
+            matches!(order, Input::InjectFault(_)) && !self.simulation().control.is_injected(fault);
+        self.run.apply(order.clone())?;
+        if is_new && !self.injected.contains(&fault) {
+            self.injected.push(fault);
+        }
         Ok(())
     }
 
@@ -259,7 +336,7 @@ impl Attempt {
         self.ending.get_or_insert(ending);
     }
 
-    fn are_goals_reached(&self) -> bool {
+    pub(super) fn are_goals_reached(&self) -> bool {
         (self.examiner).have_goals_held_for(self.lesson.goal_time, self.simulation().time())
     }
 
@@ -274,7 +351,7 @@ impl Attempt {
             self.ending = Some(Ending::Diverged);
         } else if self.time() >= self.lesson.time_limit {
             self.end(Ending::OutOfTime);
-        } else if self.ends_at_goals && self.are_goals_reached() {
+        } else if self.ends_at_goals && self.are_goals_reached() && self.has_evidence() {
             self.ending = Some(Ending::Reached);
         }
     }
@@ -283,85 +360,27 @@ impl Attempt {
         self.run.make_step();
         #[cfg(any(test, feature = "viewer"))]
         self.checkpoints.follow(&self.run);
-        self.look_for_moment();
+        self.follow_machine();
     }
 
-    fn look_for_moment(&mut self) {
-        let simulation = self.simulation();
-        let is_now = |moment| simulation.values.holds(moment);
+    fn follow_machine(&mut self) {
+        let (now, view) = (self.run.simulation(), self.case().replay_view);
+        let is_now = |moment| now.values.holds(moment);
         if self.moment.is_none() && self.case().moment.as_ref().is_some_and(is_now) {
-            self.moment = Some(simulation.time());
+            self.moment = Some(self.this_moment(None, view));
         }
+        let strikes = |event: &Event| event.kind == EventKind::Fault && event.time > 0.0;
+        if self.struck.is_none() && now.events[self.events_seen..].iter().any(strikes) {
+            self.struck = Some(self.this_moment(None, view));
+        }
+        self.watch_for_harm();
     }
 
     fn look(&mut self) {
         let (case, simulation) = (&self.lesson.cases[self.case], self.run.simulation());
         self.examiner
             .see(case, &simulation.values, simulation.time());
-    }
-
-    /// Reads a script file for this lesson.
-    pub fn read_script(&self, name: &str, text: &str) -> Result<Script> {
-        let cast = Cast {
-            machine: &self.simulation().machine,
-            answers: &self.lesson.answers,
-        };
-        Script::from_text(name, text, &cast)
-    }
-
-    /// Does what is due in a script, and makes a step. If a new caption is due, it makes no step
-    /// and returns true, so that the caller can give time to read it.
-    pub fn follow(&mut self, player: &mut Player) -> bool {
-        while let Some(deed) = player.due(self.simulation()) {
-            match deed {
-                Deed::Input(input) => {
-                    let outcome = self.operate(&input);
-                    debug_assert!(outcome.is_ok(), "it was checked when the script was read");
-                }
-                Deed::Diagnose(answer) => self.diagnose(answer),
-                Deed::Finish => {
-                    self.finish();
-                    return false;
-                }
-                Deed::Say(text) => {
-                    self.caption = text;
-                    return true;
-                }
-            }
-        }
-        self.step();
-        false
-    }
-
-    /// Plays a script until the work ends. A diagnosis further down in it still counts.
-    pub fn play(&mut self, script: &Script) {
-        let mut player = Player::new(script);
-        while self.ending.is_none() {
-            self.follow(&mut player);
-        }
-        self.answer = player.diagnosis_to_come().or(self.answer);
-    }
-
-    /// Plays the right procedure, and gives the right answer.
-    pub fn demonstrate(&mut self) {
-        self.play(&self.case().procedure.clone());
-        self.answer = self.case().answer;
-    }
-
-    /// The last `say` of the script being followed.
-    #[cfg(any(test, feature = "viewer"))]
-    pub fn caption(&self) -> &str {
-        &self.caption
-    }
-
-    /// In practice, the first hint that applies.
-    #[cfg(any(test, feature = "viewer"))]
-    pub fn hint(&self) -> Option<&str> {
-        let values = &self.simulation().values;
-        let hints = self.case().hints.iter();
-        let mut hints = hints.filter(|_| self.choice.mode == Mode::Practice);
-        let hint = hints.find(|hint| hint.when.iter().all(|when| values.holds(when)))?;
-        Some(&hint.text)
+        self.watch_for_unsafe_acts();
     }
 
     /// Each goal, and whether it is reached.
@@ -370,29 +389,22 @@ impl Attempt {
         goals.zip(self.examiner.goals.iter().copied())
     }
 
-    /// The events that the trainee is told of in this mode. A real machine shows its alarms, and
-    /// an operator notes what a look or a gauge tells; neither names a cause.
-    #[cfg(any(test, feature = "viewer"))]
-    pub fn notices(&self) -> impl Iterator<Item = &Event> {
-        let is_helped = self.choice.mode != Mode::Exam;
-        let events = self.simulation().events.iter().enumerate();
-        let shown = events.filter(move |(index, event)| {
-            let is_trainees = *index >= self.handover.events;
-            match event.kind {
-                EventKind::Alarm | EventKind::Timeout => true,
-                EventKind::Note | EventKind::Dropped | EventKind::Diverged => is_trainees,
-                EventKind::Interlock => is_trainees && is_helped,
-                EventKind::Collision | EventKind::Overload => {
-                    is_trainees && is_helped && event.fails
-                }
-                EventKind::Fault | EventKind::Unresolved => false,
-            }
-        });
-        shown.map(|(_, event)| event)
+    pub fn has_evidence(&self) -> bool {
+        self.examiner.gathered.iter().all(|&gathered| gathered)
     }
 
-    /// What the trainee did.
+    /// What the trainee and the trainer did.
     pub fn inputs(&self) -> &[TimedInput] {
-        &self.run.inputs()[self.handover.inputs..]
+        let of_setup = self.handover.map_or(0, |handover| handover.inputs);
+        &self.run.inputs()[of_setup..]
+    }
+
+    /// The run at a time of the simulation, from which it goes on as it did.
+    #[cfg(any(test, feature = "viewer"))]
+    pub fn rewound_to(&self, time: f64) -> Run {
+        let step = (time / self.run.time_step()).round() as u64;
+        let mut earlier = self.checkpoints.rewind(&self.run, step);
+        earlier.step_to(step, |_| {});
+        earlier
     }
 }

@@ -1,11 +1,16 @@
 //! The score of an attempt, and the account of it. These types are the JSON that `train` prints.
 
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 use super::attempt::{Attempt, Ending, Mode};
-use crate::control::ControlKind;
-use crate::model::{Event, EventKind, matches_pattern};
-use crate::sim::{Conditions, Input, TimedInput};
+use super::language::{Phrase, Words, phrase};
+use super::mishap::Mishap;
+use super::timeline::Entry;
+use super::variation::Range;
+use super::wording::clock;
+use crate::model::EventKind;
+use crate::sim::Conditions;
 
 const FORMAT: u32 = 1;
 
@@ -25,6 +30,12 @@ pub struct Debrief {
     pub seed: u64,
     pub case: String,
     pub faults: Vec<String>,
+    /// What the seed has drawn, in SI units.
+    #[serde(default)]
+    pub varied: IndexMap<String, f64>,
+    /// The faults that the trainer put in.
+    #[serde(default)]
+    pub injected: Vec<String>,
     pub passed: bool,
     /// Per cent of the points there were to win.
     pub score: u32,
@@ -39,7 +50,7 @@ pub struct Debrief {
     pub why: String,
     /// The captions of the right procedure.
     pub right_procedure: Vec<String>,
-    /// The moment that the viewer replays.
+    /// The moment that is replayed first.
     pub moment_s: f64,
     pub state_hash: String,
 }
@@ -51,7 +62,7 @@ pub struct Points {
     pub possible: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Reason {
     Unsafe,
@@ -67,25 +78,46 @@ pub struct Finding {
     /// The unsafe act, the alarm or check, the goal, or the answer given.
     pub source: String,
     pub message: String,
+    /// What to do next time.
+    #[serde(default)]
+    pub instead: String,
+    /// Of damage: the event in an engineer's words.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub detail: Option<String>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Entry {
-    pub time_s: f64,
-    /// `input`, `unsafe`, or the kind of an event.
-    pub kind: String,
-    pub message: String,
+/// A finding in no language yet.
+pub struct Flaw {
+    pub reason: Reason,
+    source: String,
+    pub what: Phrase,
+    pub instead: Phrase,
+    detail: Option<String>,
 }
 
 impl Debrief {
     /// The result in one line.
-    pub fn verdict(&self) -> String {
-        let score = format!("score {}, pass mark {}", self.score, self.pass_mark);
-        match self.findings.first() {
-            _ if self.passed => format!("PASSED ({score})"),
-            Some(gravest) => format!("FAILED: {} ({score})", gravest.message),
-            None => format!("FAILED ({score})"),
-        }
+    pub fn verdict(&self, words: &Words) -> String {
+        let verdict = match self.findings.first() {
+            _ if self.passed => phrase("PASSED (score {score}, pass mark {mark})"),
+            Some(gravest) => phrase("FAILED: {cause} (score {score}, pass mark {mark})")
+                .with("cause", &gravest.message),
+            None => phrase("FAILED (score {score}, pass mark {mark})"),
+        };
+        words.tell(
+            &verdict
+                .with("score", self.score)
+                .with("mark", self.pass_mark),
+        )
+    }
+
+    pub fn score_line(&self, words: &Words) -> String {
+        let line = phrase("Score {score}, pass mark {mark}, time {time}").with("score", self.score);
+        words.tell(
+            &line
+                .with("mark", self.pass_mark)
+                .with("time", clock(self.duration_s)),
+        )
     }
 
     /// Whether the verdict, the points and the causes of lost points are those recorded.
@@ -107,66 +139,115 @@ impl Debrief {
 }
 
 impl Reason {
-    pub fn name(self) -> &'static str {
+    pub fn title(self) -> Phrase {
         match self {
-            Self::Unsafe => "unsafe",
-            Self::Damage => "damage",
-            Self::Goal => "goal",
-            Self::Diagnosis => "diagnosis",
-            Self::Time => "time",
+            Self::Unsafe => phrase("unsafe"),
+            Self::Damage => phrase("damage"),
+            Self::Goal => phrase("goal"),
+            Self::Diagnosis => phrase("diagnosis"),
+            Self::Time => phrase("time"),
         }
     }
 }
 
-impl Finding {
-    fn new(reason: Reason, source: &str, message: impl Into<String>) -> Self {
+impl Points {
+    pub fn title(&self) -> Phrase {
+        match self.name.as_str() {
+            "outcome" => phrase("outcome"),
+            "safety" => phrase("safety"),
+            "damage" => phrase("damage"),
+            "diagnosis" => phrase("diagnosis"),
+            _ => phrase("time"),
+        }
+    }
+}
+
+impl Flaw {
+    fn new(reason: Reason, source: &str, what: Phrase, instead: Option<&str>) -> Self {
         Self {
-            reason,
             source: source.to_owned(),
-            message: message.into(),
+            instead: instead.map_or(phrase("Follow the right procedure."), Phrase::of),
+            detail: None,
+            reason,
+            what,
         }
+    }
+
+    fn instead(self, instead: Phrase) -> Self {
+        Self { instead, ..self }
     }
 }
 
-fn is_harmful(event: &Event) -> bool {
-    use EventKind::{Collision, Dropped, Overload};
-    event.fails && matches!(event.kind, Collision | Overload | Dropped)
+impl Mishap {
+    pub fn flaw(&self) -> Flaw {
+        let reason = self.kind.map_or(Reason::Unsafe, |_| Reason::Damage);
+        Flaw {
+            detail: self.detail.clone(),
+            ..Flaw::new(
+                reason,
+                &self.source,
+                self.what.clone(),
+                self.instead.as_deref(),
+            )
+        }
+    }
 }
 
 impl Attempt {
-    /// Scores the attempt as it stands.
+    /// Scores the attempt as it stands, in English. One that has not ended counts as abandoned.
     pub fn debrief(&self) -> Debrief {
+        self.debrief_in(&Words::default())
+    }
+
+    pub fn debrief_in(&self, words: &Words) -> Debrief {
         let (lesson, case, machine) = (&self.lesson, self.case(), &self.simulation().machine);
-        let findings = self.findings();
+        let findings = self.flaws().into_iter().map(|flaw| Finding {
+            message: words.tell(&flaw.what),
+            instead: words.tell(&flaw.instead),
+            reason: flaw.reason,
+            source: flaw.source,
+            detail: flaw.detail,
+        });
+        let findings: Vec<_> = findings.collect();
         let points = self.points(&findings);
         let total = |part: fn(&Points) -> f64| points.iter().map(part).sum::<f64>();
         let score = (100.0 * total(|p| p.won) / total(|p| p.possible)).round();
         let is_fatal = |finding: &Finding| matches!(finding.reason, Reason::Unsafe | Reason::Goal);
-        let faults = case.faults.iter().map(|&f| &machine.controller.faults[f]);
-        let causes = (faults.clone()).flat_map(|fault| [&fault.about, &fault.symptom]);
-        let causes = causes.filter(|text| !text.is_empty());
+        let name_of = |&fault: &usize| machine.controller.faults[fault].name.clone();
         let why = match case.why.as_str() {
-            "" => causes.map(|text| format!("{text}. ")).collect(),
-            why => why.to_owned(),
+            "" => (case
+                .causes(machine)
+                .map(|text| format!("{}. ", words.of(text))))
+            .collect(),
+            why => words.of(why).to_owned(),
         };
+        let first_mistake = self.mistakes().first().map(|mistake| mistake.time);
+        let moment = first_mistake.unwrap_or_else(|| self.lesson_moment().state.time());
+        let drawn = |range: &Range| Some((range.name.clone(), range.value(self.draw)?));
         Debrief {
             format: FORMAT,
             scene: machine.scene.name.clone(),
             lesson: lesson.name.clone(),
-            title: lesson.title.clone(),
+            title: words.of(&lesson.title).to_owned(),
             mode: self.choice.mode,
             seed: self.choice.seed,
             case: case.name.clone(),
-            faults: faults.map(|fault| fault.name.clone()).collect(),
+            faults: case.faults.iter().map(name_of).collect(),
+            varied: case.ranges.iter().filter_map(drawn).collect(),
+            injected: self.injected.iter().map(name_of).collect(),
             passed: score >= lesson.pass_mark && !findings.iter().any(is_fatal),
             score: score as u32,
             pass_mark: lesson.pass_mark,
             duration_s: self.time(),
-            ending: self.ending.unwrap_or(Ending::GaveUp),
-            timeline: self.timeline(),
+            ending: self.ending.unwrap_or(Ending::Abandoned),
+            timeline: self.timeline(words),
             why: why.trim_end().to_owned(),
-            right_procedure: case.procedure.captions().map(str::to_owned).collect(),
-            moment_s: self.since_handover(self.telling_moment()),
+            right_procedure: (case
+                .procedure
+                .captions()
+                .map(|text| words.of(text).to_owned()))
+            .collect(),
+            moment_s: self.since_handover(moment),
             state_hash: self.simulation().state_hash(),
             points,
             findings,
@@ -179,96 +260,90 @@ impl Attempt {
         (self.simulation().conditions()).with(Conditions::REQUIREMENTS, requirements)
     }
 
-    /// The run from `lead` seconds before the moment that tells most, and that moment's time.
-    #[cfg(any(test, feature = "viewer"))]
-    pub fn rewound_to_moment(&self, lead: f64) -> (crate::sim::Run, f64) {
-        let moment = self.telling_moment();
-        let step = ((moment - lead) / self.run.time_step()).round() as u64;
-        let mut earlier = self.checkpoints.rewind(&self.run, step);
-        earlier.step_to(step, |_| {});
-        (earlier, moment)
+    /// A warning, if the simulation could not keep to its accuracy.
+    pub fn doubt<'a>(&self, words: &'a Words) -> Option<&'a str> {
+        let mut events = self.simulation().events.iter();
+        let is_doubted = events.any(|event| event.kind == EventKind::Unresolved && event.fails);
+        is_doubted.then(|| {
+            words.say("The simulation missed its accuracy at some point. That costs you no points.")
+        })
     }
 
-    /// The trainee's first harm or unsafe act; else what the lesson is about; else the end.
-    fn telling_moment(&self) -> f64 {
-        let events = &self.simulation().events;
-        let first_unsafe = self.unsafe_acts().map(|(time, ..)| time).reduce(f64::min);
-        let struck = |event: &&Event| event.kind == EventKind::Fault && event.time > 0.0;
-        (self.damage().next().map(|event| event.time))
-            .or(first_unsafe)
-            .or(self.moment)
-            .or(events.iter().find(|e| is_harmful(e)).map(|e| e.time))
-            .or(events.iter().find(struck).map(|event| event.time))
-            .unwrap_or(self.simulation().time())
+    /// What went wrong, gravest first.
+    pub fn flaws(&self) -> Vec<Flaw> {
+        let mut flaws: Vec<_> = self.mistakes().into_iter().map(Mishap::flaw).collect();
+        flaws.sort_by_key(|flaw| flaw.reason != Reason::Unsafe);
+        flaws.extend(self.omissions());
+        flaws
     }
 
-    /// The time, name and message of each unsafe act committed.
-    pub fn unsafe_acts(&self) -> impl Iterator<Item = (f64, &str, &str)> {
-        let acts = self.case().unsafe_acts.iter().zip(&self.examiner.committed);
-        acts.filter_map(|(act, time)| Some(((*time)?, act.name.as_str(), act.message.as_str())))
-    }
-
-    fn damage(&self) -> impl Iterator<Item = &Event> {
-        let is_excused = |event: &Event| {
-            let mut excused = self.case().excused.iter();
-            excused.any(|pattern| matches_pattern(pattern, &event.source))
-        };
-        let events = self.simulation().events[self.handover.events..].iter();
-        events.filter(move |event| is_harmful(event) && !is_excused(event))
-    }
-
-    fn findings(&self) -> Vec<Finding> {
-        let mut acts: Vec<_> = self.unsafe_acts().collect();
-        acts.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let acts = acts.into_iter();
-        let mut findings: Vec<_> = acts
-            .map(|(_, name, message)| Finding::new(Reason::Unsafe, name, message))
-            .collect();
-        for event in self.damage() {
-            let finding = Finding::new(Reason::Damage, &event.source, &event.message);
-            if !findings.contains(&finding) {
-                findings.push(finding);
-            }
-        }
-        findings.extend(self.missed_goals());
-        findings.extend(self.wrong_diagnosis());
+    /// The flaws that have no moment to replay.
+    pub fn omissions(&self) -> Vec<Flaw> {
+        let mut flaws = self.missed_goals();
+        flaws.extend(self.wrong_diagnosis());
         let par = self.lesson.par_time;
         if self.ending == Some(Ending::Reached) && self.time() > par {
-            let message = format!("It took {:.0} s; good time is {par:.0} s", self.time());
-            findings.push(Finding::new(Reason::Time, "par_time", message));
+            let what = phrase("It took {time}; good time is {par}");
+            let what = what
+                .with("time", clock(self.time()))
+                .with("par", clock(par));
+            let flaw = Flaw::new(Reason::Time, "par_time", what, None);
+            flaws.push(flaw.instead(phrase("Practise it until it goes smoothly.")));
         }
-        findings
+        flaws
     }
 
-    fn missed_goals(&self) -> Vec<Finding> {
-        if self.ending == Some(Ending::Reached) {
-            return Vec::new();
+    fn missed_goals(&self) -> Vec<Flaw> {
+        match self.ending {
+            Some(Ending::Reached) => return Vec::new(),
+            None | Some(Ending::Abandoned) => {
+                let what = phrase("The attempt was abandoned");
+                let flaw = Flaw::new(Reason::Goal, "abandoned", what, None);
+                return vec![flaw.instead(phrase("Finish the work, and hand it in."))];
+            }
+            Some(_) => {}
         }
-        let missed = self.goals().filter(|(_, reached)| !reached);
-        let missed: Vec<_> = missed
-            .map(|(goal, _)| Finding::new(Reason::Goal, goal, format!("Not reached: {goal}")))
-            .collect();
+        let missed = self
+            .goals()
+            .filter(|(_, reached)| !reached)
+            .map(|(goal, _)| {
+                let what = phrase("Not reached: {goal}").with("goal", goal);
+                Flaw::new(Reason::Goal, goal, what, None)
+            });
+        let missed: Vec<_> = missed.collect();
         if !missed.is_empty() {
             return missed;
         }
-        let message = format!("The goals did not hold for {} s", self.lesson.goal_time);
-        vec![Finding::new(Reason::Goal, "goal_time", message)]
+        let what = phrase("The work ended before the machine had settled");
+        let flaw = Flaw::new(Reason::Goal, "goal_time", what, None);
+        vec![flaw.instead(phrase("Wait a moment before you hand in."))]
     }
 
-    fn wrong_diagnosis(&self) -> Option<Finding> {
-        let answers = &self.lesson.answers;
-        let right = self.case().answer.filter(|&a| Some(a) != self.answer)?;
-        let right = &answers[right].text;
-        Some(match self.answer.map(|given| &answers[given]) {
+    fn wrong_diagnosis(&self) -> Option<Flaw> {
+        let (answers, right) = (&self.lesson.answers, self.case().answer?);
+        let mut evidence = self.case().evidence.iter().zip(&self.examiner.gathered);
+        let lacking = evidence.find(|(_, is_gathered)| !**is_gathered);
+        let lacking = lacking.map(|(evidence, _)| evidence.about.as_str());
+        let (source, what) = match self.answer {
+            Some(given) if given == right => {
+                let what =
+                    phrase("Your answer was right, but a guess: you had not found the evidence");
+                return lacking.map(|_| Flaw::new(Reason::Diagnosis, "evidence", what, lacking));
+            }
             Some(given) => {
-                let message = format!("The answer is \"{right}\", not \"{}\"", given.text);
-                Finding::new(Reason::Diagnosis, &given.name, message)
+                let what = phrase("The answer is \"{right}\", not \"{given}\"");
+                (
+                    &*answers[given].name,
+                    what.with("given", &answers[given].text),
+                )
             }
-            None => {
-                let message = format!("No diagnosis was given. The answer is \"{right}\"");
-                Finding::new(Reason::Diagnosis, "", message)
-            }
-        })
+            None => (
+                "",
+                phrase("No diagnosis was given. The answer is \"{right}\""),
+            ),
+        };
+        let what = what.with("right", &answers[right].text);
+        Some(Flaw::new(Reason::Diagnosis, source, what, lacking))
     }
 
     fn points(&self, findings: &[Finding]) -> Vec<Points> {
@@ -276,10 +351,12 @@ impl Attempt {
         let clear_of = |reason| f64::from(u8::from(findings.iter().all(|f| f.reason != reason)));
         let time_left = (lesson.time_limit - self.time()) / (lesson.time_limit - lesson.par_time);
         let speed = clear_of(Reason::Goal) * time_left.clamp(0.0, 1.0);
+        let mut own = self.mishaps.iter().filter(|mishap| mishap.is_trainees);
+        let is_whole = own.all(|mishap| mishap.kind.is_none());
         let shares = [
             ("outcome", OUTCOME_POINTS, clear_of(Reason::Goal)),
             ("safety", SAFETY_POINTS, clear_of(Reason::Unsafe)),
-            ("damage", DAMAGE_POINTS, clear_of(Reason::Damage)),
+            ("damage", DAMAGE_POINTS, f64::from(is_whole)),
             ("diagnosis", DIAGNOSIS_POINTS, clear_of(Reason::Diagnosis)),
             ("time", TIME_POINTS, speed),
         ];
@@ -290,43 +367,5 @@ impl Attempt {
             possible,
         };
         shares.into_iter().filter(asked).map(points).collect()
-    }
-
-    fn timeline(&self) -> Vec<Entry> {
-        let simulation = self.simulation();
-        let entry = |time, kind: &str, message| Entry {
-            time_s: self.since_handover(time),
-            kind: kind.to_owned(),
-            message,
-        };
-        let time_step = simulation.machine.model.settings.time_step;
-        let inputs = self.inputs().iter().filter_map(|timed| {
-            let time = timed.step as f64 * time_step;
-            Some(entry(time, "input", self.describe(timed)?))
-        });
-        let events = (simulation.events.iter())
-            .filter(|event| event.fails || event.kind != EventKind::Overload)
-            .map(|event| entry(event.time, event.kind.name(), event.message.clone()));
-        let acts = (self.unsafe_acts()).map(|(time, _, text)| entry(time, "unsafe", text.into()));
-        let mut timeline: Vec<_> = inputs.chain(events).chain(acts).collect();
-        timeline.sort_by(|a, b| a.time_s.total_cmp(&b.time_s));
-        timeline
-    }
-
-    fn describe(&self, timed: &TimedInput) -> Option<String> {
-        let Input::Operate { control, value } = &timed.input else {
-            return None;
-        };
-        let controls = &self.simulation().machine.controller.controls;
-        let control = controls.iter().find(|known| known.name == *control)?;
-        let position = match (control.kind, *value != 0.0) {
-            (ControlKind::Selector, _) => control.options.get(*value as usize)?,
-            (ControlKind::Button, is_pressed) => return is_pressed.then(|| control.label.clone()),
-            (ControlKind::Switch, true) => "on",
-            (ControlKind::Switch, false) => "off",
-            (_, true) => "pressed",
-            (_, false) => "released",
-        };
-        Some(format!("{}: {position}", control.label))
     }
 }

@@ -1,16 +1,19 @@
 //! Lessons as a scene writes them. What a `Lesson` gives holds for each of its cases.
 
-use super::lesson_kinds::{CASE, GOAL, HINT, KINDS, LESSON, UNSAFE};
+use std::sync::Arc;
+
+use super::lesson_kinds::{CASE, DAMAGE, EVIDENCE, GOAL, HINT, KINDS, LESSON, UNSAFE};
+use super::rules::{Damage, Evidence, Goal, Hint, UnsafeAct, read_source};
 use super::script::{Author, Cast, Script};
+use super::variation::Range;
 use crate::error::{Error, Result};
 use crate::expr::Expr;
-
-use crate::model::{Read, matches_pattern};
+use crate::model::{PartId, Read, index_of};
 use crate::scene::{Item, Kind, Node};
 use crate::sim::{Extension, Machine};
 
 /// The loader only validates lessons: a machine with a faulty one still runs.
-pub const EXTENSION: Extension = Extension {
+pub const LESSONS: Extension = Extension {
     kinds: KINDS,
     is_needed_to_run: false,
     read: |machine| read_lessons(machine).map(|_| None),
@@ -28,13 +31,16 @@ pub struct Lesson {
     pub pass_mark: f64,
     /// How long all the goals must hold together.
     pub goal_time: f64,
-    #[cfg_attr(not(feature = "viewer"), allow(dead_code))]
     pub question: String,
     /// Empty if the lesson asks for no diagnosis.
     pub answers: Vec<Answer>,
     /// Index of the view in which the trainee works.
-    #[cfg_attr(not(feature = "viewer"), allow(dead_code))]
     pub view: Option<usize>,
+    /// What the trainee walks up to.
+    #[cfg_attr(not(feature = "viewer"), allow(dead_code))]
+    pub place: Vec<PartId>,
+    /// The scene's words for damage.
+    pub damage: Vec<Damage>,
     /// Never empty.
     pub cases: Vec<Situation>,
 }
@@ -52,56 +58,61 @@ pub struct Situation {
     /// Index into the lesson's answers.
     pub answer: Option<usize>,
     pub parameters: Vec<(String, String)>,
+    pub ranges: Vec<Range>,
     pub setup: Script,
     pub goals: Vec<Goal>,
+    pub evidence: Vec<Evidence>,
     pub unsafe_acts: Vec<UnsafeAct>,
     /// Patterns for the sources of events that do not count as damage.
     pub excused: Vec<String>,
-    #[cfg_attr(not(feature = "viewer"), allow(dead_code))]
     pub hints: Vec<Hint>,
     pub procedure: Script,
     pub why: String,
     pub moment: Option<Expr>,
-    #[cfg_attr(not(feature = "viewer"), allow(dead_code))]
     pub replay_view: Option<usize>,
 }
 
-pub struct Goal {
-    pub about: String,
-    pub when: Expr,
-    /// It stays reached once it has held.
-    pub once: bool,
-}
-
-#[cfg_attr(not(feature = "viewer"), allow(dead_code))]
-pub struct Hint {
-    pub when: Option<Expr>,
-    pub text: String,
-}
-
-pub struct UnsafeAct {
-    pub name: String,
-    pub message: String,
-    pub when: Option<Expr>,
-    /// If any, the act is to work one of these controls, whether or not an interlock refuses.
-    pub operating: Vec<usize>,
-    pub delay: f64,
-}
-
 /// Reads and validates every lesson of a machine.
-pub fn read_lessons(machine: &Machine) -> Result<Vec<Lesson>> {
+pub fn read_lessons(machine: &Machine) -> Result<Vec<Arc<Lesson>>> {
     for rule in &machine.items(&UNSAFE)? {
-        read_unsafe(machine, rule)?;
+        UnsafeAct::read(machine, rule)?;
     }
-    let mut lessons: Vec<Lesson> = Vec::new();
+    read_damage(machine)?;
+    let mut lessons: Vec<Arc<Lesson>> = Vec::new();
     for item in &machine.items(&LESSON)? {
         let lesson = read_lesson(machine, item)?;
         if lessons.iter().any(|other| other.name == lesson.name) {
             return Err(item.need("name")?.error("another lesson has this name"));
         }
-        lessons.push(lesson);
+        lessons.push(Arc::new(lesson));
     }
     Ok(lessons)
+}
+
+pub fn find_lesson(machine: &Machine, name: &str) -> Result<Arc<Lesson>> {
+    let mut lessons = read_lessons(machine)?;
+    let index = index_of("lesson", name, lessons.iter().map(|lesson| &lesson.name))?;
+    Ok(lessons.swap_remove(index))
+}
+
+impl Lesson {
+    pub fn case_names(&self) -> Vec<String> {
+        self.cases.iter().map(|case| case.name.clone()).collect()
+    }
+}
+
+impl Situation {
+    /// What its faults say of themselves, for a case with no `why`.
+    pub fn causes<'a>(&'a self, machine: &'a Machine) -> impl Iterator<Item = &'a String> {
+        let faults = self.faults.iter().map(|&f| &machine.controller.faults[f]);
+        let texts = faults.flat_map(|fault| [&fault.about, &fault.symptom]);
+        texts.filter(|text| !text.is_empty())
+    }
+}
+
+fn read_damage(machine: &Machine) -> Result<Vec<Damage>> {
+    let read = |item| Damage::read(machine, item, read_view(machine, &[item], "view")?);
+    machine.items(&DAMAGE)?.iter().map(read).collect()
 }
 
 fn read_lesson(machine: &Machine, item: &Item) -> Result<Lesson> {
@@ -125,6 +136,8 @@ fn read_lesson(machine: &Machine, item: &Item) -> Result<Lesson> {
         goal_time: machine.number(item, "goal_time")?,
         question: item.text("question")?,
         view: read_view(machine, &[item], "view")?,
+        place: machine.parts_in(item, "place")?,
+        damage: read_damage(machine)?,
         cases: read_cases(machine, item, &answers)?,
         name,
         time_limit,
@@ -186,21 +199,27 @@ fn read_case(machine: &Machine, layers: &[&Item], answers: &[Answer]) -> Result<
     let general_rules = machine.items(&UNSAFE)?.into_iter().map(Ok);
     let own_rules = listed(layers, "unsafe").map(|node| expect(node, &UNSAFE));
     let inmost_first: Vec<_> = layers.iter().rev().copied().collect();
+    let faults: Vec<_> = listed(layers, "fault").map(fault).collect::<Result<_>>()?;
     let case = Situation {
         name: name.text()?.to_owned(),
-        faults: listed(layers, "fault").map(fault).collect::<Result<_>>()?,
+        ranges: Range::read_all(machine, given(layers, "vary"), &faults)?,
+        faults,
         answer: answer.transpose()?,
         parameters: read_parameters(machine, layers)?,
         setup: script("setup", Author::Trainer)?,
-        goals: (listed(layers, "goals").map(|node| read_goal(machine, node)))
+        goals: (listed(layers, "goals").map(|node| Goal::read(machine, &expect(node, &GOAL)?)))
             .collect::<Result<_>>()?,
+        evidence: (listed(layers, "evidence")
+            .map(|node| Evidence::read(machine, &expect(node, &EVIDENCE)?)))
+        .collect::<Result<_>>()?,
         unsafe_acts: (general_rules.chain(own_rules))
-            .map(|rule| read_unsafe(machine, &rule?))
+            .map(|rule| UnsafeAct::read(machine, &rule?))
             .collect::<Result<_>>()?,
-        excused: (listed(layers, "excused").map(|node| read_excused(machine, node)))
+        excused: (listed(layers, "excused").map(|node| read_source(machine, node)))
             .collect::<Result<_>>()?,
-        hints: (listed(&inmost_first, "hints").map(|node| read_hint(machine, node)))
-            .collect::<Result<_>>()?,
+        hints: (listed(&inmost_first, "hints")
+            .map(|node| Hint::read(machine, &expect(node, &HINT)?)))
+        .collect::<Result<_>>()?,
         procedure: script("procedure", Author::Operator)?,
         why: last_text(layers, "why")?.unwrap_or_default(),
         moment: (layers.iter()).try_fold(None, |outer, layer| {
@@ -210,6 +229,9 @@ fn read_case(machine: &Machine, layers: &[&Item], answers: &[Answer]) -> Result<
     };
     if case.goals.is_empty() {
         return Err(own.error("this has no `goals`, so it could never be passed"));
+    }
+    if let Some(evidence) = last(layers, "evidence").filter(|_| answers.is_empty()) {
+        return Err(evidence.error("`evidence` backs a diagnosis, so it needs `answers`"));
     }
     if case.procedure.is_empty() {
         return Err(own.error("this has no `procedure` to demonstrate"));
@@ -227,51 +249,6 @@ fn read_parameters(machine: &Machine, layers: &[&Item]) -> Result<Vec<(String, S
         }
     }
     Ok(parameters)
-}
-
-fn read_goal(machine: &Machine, node: &Node) -> Result<Goal> {
-    let item = &expect(node, &GOAL)?;
-    Ok(Goal {
-        about: item.text("about")?,
-        when: machine.expression(item, "when")?,
-        once: machine.flag(item, "once")?,
-    })
-}
-
-fn read_hint(machine: &Machine, node: &Node) -> Result<Hint> {
-    let item = &expect(node, &HINT)?;
-    Ok(Hint {
-        when: machine.optional_expression(item, "when")?,
-        text: item.text("text")?,
-    })
-}
-
-fn read_unsafe(machine: &Machine, item: &Item) -> Result<UnsafeAct> {
-    let controls = machine.controller.controls.iter().map(|c| &c.name);
-    let act = UnsafeAct {
-        name: item.text("name")?,
-        message: item.text("message")?,
-        when: machine.optional_expression(item, "when")?,
-        operating: (item.list("operating").iter())
-            .map(|name| name.index_among("control", controls.clone()))
-            .collect::<Result<_>>()?,
-        delay: machine.number(item, "delay")?,
-    };
-    match (act.operating.is_empty(), item.get("delay")) {
-        (true, _) if act.when.is_none() => Err(item.error("give `when`, `operating` or both")),
-        (false, Some(delay)) => Err(delay.error("working a control takes no time to delay")),
-        _ => Ok(act),
-    }
-}
-
-fn read_excused(machine: &Machine, node: &Node) -> Result<String> {
-    let names = (machine.scene.items().iter())
-        .filter_map(|item| item.get("name").or(item.get("id"))?.text().ok());
-    let pattern = node.text()?;
-    if !names.clone().any(|name| matches_pattern(pattern, name)) {
-        return Err(Error::unknown("alarm, check or part", pattern, names).or_at(node.span()));
-    }
-    Ok(pattern.to_owned())
 }
 
 fn read_view(machine: &Machine, layers: &[&Item], field: &str) -> Result<Option<usize>> {

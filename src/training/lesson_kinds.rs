@@ -2,22 +2,27 @@
 
 use crate::scene::define::*;
 
-pub const KINDS: &[&Kind] = &[&LESSON, &CASE, &GOAL, &HINT, &UNSAFE];
+pub const KINDS: &[&Kind] = &[&LESSON, &CASE, &GOAL, &EVIDENCE, &HINT, &UNSAFE, &DAMAGE];
 
 /// What a lesson gives for all its cases, and a case for itself.
 #[rustfmt::skip]
 const SITUATION: &[Field] = &[
     other("parameters", "map", "`{\"name\": value}`, as `--set` gives them.").optional("none"),
+    other("vary", "map", "`{\"name\": (least, most)}`: what the seed draws anew. The name is that of a variable that the case's fault sets, of another variable, or of a parameter.").optional("none"),
     other("setup", "script lines", "Played unseen before the trainee takes over. Nothing in them counts against the trainee.").optional("none"),
     nested("goals", &["Goal"], "One or more.").said("required in the lesson or the case"),
+    nested("evidence", &["Evidence"], "The diagnosis counts only once all of it has been gathered.").optional("none"),
     nested("unsafe", &["Unsafe"], "Unsafe acts, besides the scene's.").optional("none"),
     other("excused", "names", "Alarms, checks and falling parts whose events are not the trainee's damage. `*` matches anything.").optional("none"),
     nested("hints", &["Hint"], "For practice.").optional("none"),
-    other("procedure", "script lines", "The right way, with `say` captions. The diagnosis is given for it.").said("required in the lesson or the case"),
+    other("procedure", "script lines", "The right way, with `say` captions and `expect` lines that hold them true. The diagnosis is given for it.").said("required in the lesson or the case"),
     text("why", "For the debrief.").optional("the fault's `about` and `symptom`"),
-    condition("moment", "The first time that this holds is replayed.").optional("none"),
+    condition("moment", "The first time that this holds is replayed, after the trainee's own mistakes.").optional("none"),
     other("replay_view", "view", "The camera of the demonstration and the replay.").optional("the first that is cut"),
 ];
+
+#[rustfmt::skip]
+const INSTEAD: Field = text("instead", "What they should have done.").optional("the hint that applied then");
 
 const ONE_CASE: &str = r#"
 Control(name: "guard_open", kind: Switch, by_hand: true),
@@ -27,6 +32,22 @@ Lesson(name: "open-up", briefing: "Open the guard safely.",
     goals: Goal(about: "The guard is open", when: "guard_open.on"),
     hints: [Hint(when: "not lock_out.on", text: "Lock the machine out."), Hint(text: "Open the guard.")],
     procedure: ["press lock_out", "press guard_open"]),"#;
+
+const TWO_CASES: &str = r#"
+Control(name: "look", by_hand: true),
+Control(name: "clean", by_hand: true),
+Control(name: "lock_out", kind: Switch),
+Fault(name: "chip", about: "A chip lies on the guide", cleared_when: "clean.on"),
+Fault(name: "weak", about: "The drive is weak"),
+Lesson(name: "stall", briefing: "The slide stops short. Mend it, or lock the machine out.",
+    answers: {"chip": "A chip lies on the guide", "weak": "The drive is weak"},
+    procedure: "press look",
+    cases: [
+        Case(fault: "chip", evidence: Evidence(about: "Look at the guide before you clean it", operating: "look", when: "fault.chip"),
+            goals: Goal(about: "The guide is clean", when: "not fault.chip"), procedure: ["press clean"]),
+        Case(fault: "weak", evidence: Evidence(about: "Look at the drive", operating: "look"),
+            goals: Goal(about: "It is locked out", when: "lock_out.on"), procedure: ["press lock_out"]),
+    ]),"#;
 
 #[rustfmt::skip]
 pub const LESSON: Kind = Kind::item("Lesson", Subject::Lessons)
@@ -44,9 +65,10 @@ pub const LESSON: Kind = Kind::item("Lesson", Subject::Lessons)
         // Out of reach after damage or a wrong diagnosis, but not after slow work.
         number("pass_mark", PLAIN, "With 70, a trainee can do damage, recover and pass.").or(85.0).between(0.0, 100.0),
         number("goal_time", TIME, "How long the goals must hold together.").or(0.5).non_negative(),
-        other("answers", "map", "`{\"name\": \"text\", …}`, in the order shown. Some may be right for no case.").optional("no question"),
+        other("answers", "map", "`{\"name\": \"text\", …}`, which the window shuffles. Some may be right for no case.").optional("no question"),
         text("question", "What the answers answer.").or_word("What was wrong?"),
         other("view", "view", "The camera while the trainee works, without its cut.").optional("the first from outside"),
+        parts("place", "Where the trainee walks up to, unless something has crashed.").optional("the middle of the view"),
         nested("cases", &["Case"], "The situations that it may hide.").optional("one, with no fault"),
     ])
     .sharing(SITUATION)
@@ -62,17 +84,7 @@ pub const CASE: Kind = Kind::nested("Case", Subject::Lessons)
         text("answer", "The right one of the lesson's answers.").optional("the name"),
     ])
     .sharing(SITUATION)
-    .example(r#"
-Control(name: "clean", by_hand: true),
-Control(name: "lock_out", kind: Switch),
-Fault(name: "chip", about: "A chip lies on the guide", cleared_when: "clean.on"),
-Fault(name: "weak", about: "The drive is weak"),
-Lesson(name: "stall", briefing: "The slide stops short. Mend it, or lock the machine out.",
-    answers: {"chip": "A chip lies on the guide", "weak": "The drive is weak"},
-    cases: [
-        Case(fault: "chip", goals: Goal(about: "The guide is clean", when: "not fault.chip"), procedure: ["press clean"]),
-        Case(fault: "weak", goals: Goal(about: "It is locked out", when: "lock_out.on"), procedure: ["press lock_out"]),
-    ]),"#);
+    .example(TWO_CASES);
 
 #[rustfmt::skip]
 pub const GOAL: Kind = Kind::nested("Goal", Subject::Lessons)
@@ -86,10 +98,26 @@ pub const GOAL: Kind = Kind::nested("Goal", Subject::Lessons)
     .example(ONE_CASE);
 
 #[rustfmt::skip]
+pub const EVIDENCE: Kind = Kind::nested("Evidence", Subject::Lessons)
+    .about("Something that the trainee must have found out for the diagnosis to count. In practice it is the hint \
+        while it can be had by working a control.")
+    .terms(&["inspection", "symptom", "finding"])
+    .fields(&[
+        text("about", "What to do to find it, as an instruction."),
+        condition("when", "When it is there to be found. Give this, `operating` or both.").optional("always"),
+        other("operating", "controls", "It is gathered by working one of these, without being refused.").optional("none: `when` is enough"),
+    ])
+    .example(TWO_CASES);
+
+#[rustfmt::skip]
 pub const HINT: Kind = Kind::nested("Hint", Subject::Lessons)
     .about("Help in practice. The first hint whose condition holds is shown.")
     .terms(&["prompt", "guidance"])
-    .fields(&[condition("when", "When it applies.").optional("always"), text("text", "What it says.")])
+    .fields(&[
+        condition("when", "When it applies.").optional("always"),
+        text("text", "What it says."),
+        condition("expect", "What the text takes to be so. While it is not, the hint is passed over, and `check --lessons` fails.").optional("nothing"),
+    ])
     .example(ONE_CASE);
 
 #[rustfmt::skip]
@@ -99,8 +127,25 @@ pub const UNSAFE: Kind = Kind::item("Unsafe", Subject::Lessons)
     .fields(&[
         text("name", "As findings give their source."),
         text("message", "What the trainee did."),
+        INSTEAD,
         condition("when", "The unsafe state. Give this, `operating` or both.").optional("always"),
         other("operating", "controls", "The act is then to work one while `when` holds, even if an interlock refuses.").optional("none"),
         number("delay", TIME, "How long the state may last. Not with `operating`.").or(0.0).non_negative(),
     ])
     .example(ONE_CASE);
+
+#[rustfmt::skip]
+pub const DAMAGE: Kind = Kind::item("Damage", Subject::Lessons)
+    .about("Puts a trainee's damage into an operator's words. The first that fits is used. It changes no score.")
+    .terms(&["debrief", "feedback", "crash"])
+    .fields(&[
+        other("from", "names", "The alarms, checks, crash watches, axes and falling parts that report it. `*` matches anything."),
+        condition("when", "What else must hold at that moment.").optional("always"),
+        text("message", "What the trainee did.").optional("the alarm's words, or the parts that met"),
+        INSTEAD,
+        other("view", "view", "The camera of its replay.").optional("one on the contact"),
+    ])
+    .example(r#"
+Control(name: "hammer", by_hand: true),
+Check(id: "blow", value: "hammer.on * 2 kN", limit: "1 kN", unit: "kN"),
+Damage(from: "blow", message: "You struck the slide with a hammer", instead: "Clean the guide, and let the drive move it"),"#);

@@ -5,15 +5,18 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
+use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::attempt::{Attempt, Choice, Phase};
-use super::debrief::Debrief;
+use super::attempt::{Attempt, Choice, Ending, Phase};
+use super::debrief::{Debrief, Reason};
+use super::language::Phrase;
+use super::roster::tidy_name;
 use crate::error::{Error, Result};
 use crate::files;
 use crate::model::index_of;
 use crate::scene::{Bundle, Origin};
-use crate::sim::{Machine, Plan, Stepping, TimedInput};
+use crate::sim::{Input, Machine, Plan, Stepping, TimedInput};
 
 const FORMAT: u32 = 2;
 
@@ -21,11 +24,17 @@ const FORMAT: u32 = 2;
 pub struct Record {
     format: u32,
     pub trainee: String,
-    /// UTC, as in `2026-01-31T14:05:09Z`.
+    /// Or when an abandoned attempt was last saved. UTC, as in `2026-01-31T14:05:09Z`.
     pub finished: String,
     /// The version of mechtwin that made it.
     pub program: String,
     pub result: Debrief,
+    /// All those of the lesson. Format 1 has none.
+    #[serde(default)]
+    cases: Vec<String>,
+    /// The findings, to be counted and told in any language. Format 1 has none.
+    #[serde(default)]
+    mistakes: Vec<(Reason, Phrase)>,
     /// The parameters given with `--set`.
     set: Vec<(String, String)>,
     /// That it ran with, as a share. `None` is `off`, as in every record of format 1.
@@ -42,10 +51,16 @@ impl Record {
         let (given, used) = (&attempt.as_given, &attempt.simulation().machine);
         Self {
             format: FORMAT,
-            trainee: trainee.trim().to_owned(),
+            trainee: tidy_name(trainee),
             finished: utc(since_1970.as_secs()),
             program: env!("CARGO_PKG_VERSION").to_owned(),
             result: attempt.debrief(),
+            cases: attempt.lesson.case_names(),
+            mistakes: (attempt
+                .flaws()
+                .into_iter()
+                .map(|flaw| (flaw.reason, flaw.what)))
+            .collect(),
             set: given.overrides.clone(),
             accuracy: used.model.settings.accuracy,
             inputs: attempt.inputs().to_vec(),
@@ -56,34 +71,45 @@ impl Record {
         }
     }
 
-    pub fn read(path: &Path) -> Result<Self> {
+    /// Whether a file is a training record, and not a scene or a recording.
+    #[cfg(feature = "viewer")]
+    pub fn is_at(path: &Path) -> bool {
         #[derive(Deserialize)]
         struct Header {
-            format: u32,
+            #[serde(rename = "trainee")]
+            _trainee: String,
         }
-        let (name, text) = (path.display(), files::read_text(path)?);
-        let damaged = |cause| Error::new(format!("{name} is damaged or not a record: {cause}"));
-        let header: Header = serde_json::from_str(&text).map_err(damaged)?;
-        if header.format > FORMAT {
-            let message = format!("{name} was written by a newer version of mechtwin");
-            return Err(Error::new(message));
-        }
-        serde_json::from_str(&text).map_err(damaged)
+        let is_record = |text: String| serde_json::from_str::<Header>(&text).is_ok();
+        crate::sim::Recording::is_at(path) && files::read_text(path).is_ok_and(is_record)
     }
 
-    /// Plays the inputs again, on the scene and at the accuracy of that time.
-    pub fn replay(&self) -> Result<Attempt> {
+    pub fn read(path: &Path) -> Result<Self> {
+        read_as(path)
+    }
+
+    pub(super) fn write(&self, path: &Path) -> Result<()> {
+        let json = serde_json::to_vec_pretty(self);
+        let json = json.map_err(|cause| Error::new(format!("cannot write JSON: {cause}")))?;
+        files::write_atomic(path, &json)
+    }
+
+    /// The machine of that time, at the accuracy of that time.
+    pub fn machine(&self) -> Result<Arc<Machine>> {
         let (origin, stepping) = (
             Origin::bundle(self.scene.clone()),
             Stepping::new(self.accuracy)?,
         );
-        let machine = Machine::load_for(&origin, &self.set, &Plan::default(), stepping)?;
+        Machine::load_for(&origin, &self.set, &Plan::default(), stepping).map(Arc::new)
+    }
+
+    /// Plays the inputs again.
+    pub fn replay(&self) -> Result<Attempt> {
         let choice = Choice {
             lesson: self.result.lesson.clone(),
             mode: self.result.mode,
             seed: self.result.seed,
         };
-        let mut attempt = Attempt::begin(&Arc::new(machine), choice)?;
+        let mut attempt = Attempt::begin(&self.machine()?, choice)?;
         attempt.ends_at_goals = false;
         let advance = |attempt: &mut Attempt, step| {
             while attempt.simulation().step_count() < step && attempt.phase() == Phase::Working {
@@ -92,16 +118,38 @@ impl Record {
         };
         for timed in &self.inputs {
             advance(&mut attempt, timed.step);
-            attempt.operate(&timed.input)?;
+            match timed.input {
+                Input::Operate { .. } => attempt.operate(&timed.input)?,
+                _ => attempt.intervene(&timed.input)?,
+            }
         }
         advance(&mut attempt, self.last_step);
-        attempt.finish();
+        match self.result.ending {
+            Ending::Abandoned => attempt.ending = Some(Ending::Abandoned),
+            _ => attempt.finish(),
+        }
         if let Some(answer) = &self.answer {
             let answers = attempt.lesson.answers.iter().map(|answer| &answer.name);
             attempt.diagnose(index_of("answer", answer, answers)?);
         }
         Ok(attempt)
     }
+}
+
+/// Reads a record, or as much of it as `T` has.
+pub(super) fn read_as<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    #[derive(Deserialize)]
+    struct Header {
+        format: u32,
+    }
+    let (name, text) = (path.display(), files::read_text(path)?);
+    let damaged = |cause| Error::new(format!("{name} is damaged or not a record: {cause}"));
+    let header: Header = serde_json::from_str(&text).map_err(damaged)?;
+    if header.format > FORMAT {
+        let message = format!("{name} was written by a newer version of mechtwin");
+        return Err(Error::new(message));
+    }
+    serde_json::from_str(&text).map_err(damaged)
 }
 
 /// A folder of records.
@@ -129,18 +177,19 @@ impl Records {
         fs::create_dir_all(&self.0).map_err(|cause| self.error("make", &cause))
     }
 
-    /// Writes a new file, and touches no other.
-    pub fn save(&self, record: &Record) -> Result<PathBuf> {
-        self.prepare()?;
-        let json = serde_json::to_vec_pretty(record);
-        let json = json.map_err(|cause| Error::new(format!("cannot write JSON: {cause}")))?;
+    /// A path that no other record has. Paths sort by time.
+    pub(super) fn new_path(&self) -> PathBuf {
         // The nanoseconds put the records of one second in order; the rest keeps two seats apart.
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
-        let stamp = record.finished.replace([':', '-'], "");
+        let stamp = utc(now.as_secs()).replace([':', '-'], "");
         let (nanoseconds, seat) = (now.subsec_nanos(), fastrand::u32(..));
-        let path = (self.0).join(format!("{stamp}-{nanoseconds:09}-{seat:08x}.json"));
-        files::write_atomic(&path, &json)?;
-        Ok(path)
+        (self.0).join(format!("{stamp}-{nanoseconds:09}-{seat:08x}.json"))
+    }
+
+    /// The first file of one of these names that the folder has.
+    pub fn holding(&self, names: &[&str]) -> Option<PathBuf> {
+        let mut paths = names.iter().map(|name| self.0.join(name));
+        paths.find(|path| path.is_file())
     }
 
     /// The files of the records, oldest first.

@@ -13,7 +13,7 @@ use crate::sim::{Input, Machine, Simulation, parse_time};
 use crate::units::Dim;
 
 const OPERATOR_WORDS: &[&str] = &[
-    "press", "release", "select", "wait", "until", "say", "diagnose", "finish",
+    "press", "release", "select", "wait", "until", "say", "expect", "diagnose", "finish",
 ];
 const TRAINER_WORDS: &[&str] = &[
     "press", "release", "select", "wait", "until", "run", "stop", "set", "inject", "clear",
@@ -46,12 +46,15 @@ enum Command {
     Do(Deed),
     Wait(f64),
     Until(Expr),
+    Expect(Expr),
 }
 
 #[derive(Clone)]
 pub enum Deed {
     Input(Input),
     Say(String),
+    /// An `expect` line whose condition does not hold.
+    Belie(Span),
     Diagnose(usize),
     Finish,
 }
@@ -139,6 +142,7 @@ fn read_line(node: &Node, cast: &Cast, author: Author) -> Result<Line> {
     let command = match word {
         "wait" => Command::Wait(parse_time(rest)?),
         "until" => Command::Until(cast.machine.formula(&node.with_text(rest), Dim::NONE)?),
+        "expect" => Command::Expect(cast.machine.formula(&node.with_text(rest), Dim::NONE)?),
         "say" => Command::Do(Deed::Say(rest.to_owned())),
         "diagnose" => Command::Do(Deed::Diagnose(index_of("answer", rest, answers)?)),
         "finish" => Command::Do(Deed::Finish),
@@ -241,13 +245,18 @@ impl Player {
             let is_due = match &line.command {
                 Command::Wait(time) => now + half_step >= since + time,
                 Command::Until(condition) => has_reacted && simulation.values.holds(condition),
-                Command::Do(_) => has_reacted,
+                Command::Do(_) | Command::Expect(_) => has_reacted,
             };
             if !is_due {
                 return None;
             }
             self.next += 1;
             self.waiting_since = None;
+            if let Command::Expect(claim) = &line.command
+                && !simulation.values.holds(claim)
+            {
+                return Some(Deed::Belie(line.span.clone()));
+            }
             if let Command::Do(deed) = &line.command {
                 if matches!(deed, Deed::Input(_)) {
                     self.acted_at = Some(step);
@@ -255,6 +264,13 @@ impl Player {
                 return Some(deed.clone());
             }
         }
+    }
+
+    /// The first caption or `expect` among the lines not yet played.
+    pub(super) fn claim_to_come(&self) -> Option<&Span> {
+        let is_claim =
+            |line: &&Line| matches!(line.command, Command::Expect(_) | Command::Do(Deed::Say(_)));
+        Some(&self.script.0[self.next..].iter().find(is_claim)?.span)
     }
 
     /// The last diagnosis in the lines not yet played.

@@ -19,7 +19,7 @@ mod workbench;
 
 pub use index::scene_names;
 pub use live::Start;
-pub use training::{Course, train};
+pub use training::{Classroom, train, view_record};
 
 use bevy_egui::egui::Key;
 

@@ -1,5 +1,5 @@
 //! Every case of every shipped lesson: its procedure passes, doing nothing fails, and the scripts
-//! in `tests/lessons/SCENE.txt` end as their headings say. docs/training.md describes that file.
+//! in `tests/lessons/SCENE.txt` end as their headings say.
 //!
 //! `LESSONS=SCENE` or `LESSONS=SCENE/LESSON` in the environment narrows the test down.
 
@@ -104,6 +104,10 @@ impl Case {
             true => "passes".to_owned(),
             false => format!("{} {}", text(&gravest["reason"]), text(&gravest["source"])),
         };
+        // Hints must also be true for a trainee who goes another way.
+        if script.is_some() && result["untrue"][0].is_string() {
+            return Err(format!("a hint is untrue: {}", result["untrue"]));
+        }
         if found.starts_with(verdict) {
             return Ok(result);
         }
@@ -120,6 +124,9 @@ impl Case {
         let shown = self.expect(None, "passes")?;
         if shown["score"] != 100 || shown["right_procedure"][0].is_null() {
             return Err("the procedure must have captions and score 100".into());
+        }
+        if shown["untrue"][0].is_string() {
+            return Err(format!("a caption or hint is untrue: {}", shown["untrue"]));
         }
         let idle = self.expect(Some(&format!("wait {} s", shown["duration_s"])), "")?;
         let mut findings = idle["findings"].as_array().unwrap().iter();

@@ -9,12 +9,14 @@ const MOST_CHECKPOINTS: usize = 128;
 const FIRST_STRIDE: u64 = 64;
 
 /// Events and inputs only ever accumulate, so a checkpoint keeps their counts and no copy.
+#[derive(Clone)]
 struct Checkpoint {
     simulation: Simulation,
     events: usize,
     inputs: usize,
 }
 
+#[derive(Clone)]
 pub struct Checkpoints {
     /// One every `stride` steps, from the start.
     kept: Vec<Checkpoint>,

@@ -18,6 +18,7 @@ pub use public::Snapshot;
 use super::{Input, Machine, Plan, Simulation, TimedInput};
 use crate::checks::Tracker;
 use crate::error::{Error, Result};
+use crate::model::Slot;
 use log::InputLog;
 
 /// A machine in motion, which the caller steps and acts on. [`Twin::start`](crate::Twin::start) and
@@ -168,6 +169,11 @@ impl Run {
     /// Forgets the checks' worst readings, so that each overload is reported anew. This is not logged.
     pub(crate) fn restart_checks(&mut self) {
         self.simulation.checks = Tracker::new(&self.simulation.machine.checks);
+    }
+
+    /// Changes the value that a fault gives a variable. This is not logged.
+    pub(crate) fn resize_fault(&mut self, fault: usize, variable: Slot, value: f64) {
+        (self.simulation.control).resize_fault(fault, variable, value);
     }
 
     fn replay_due(&mut self) {

@@ -1,21 +1,28 @@
-//! The machine's own buttons, lamps and gauges, worked by mouse and keyboard.
+//! The machine's own buttons, lamps and gauges, worked by mouse, finger and keyboard.
 
 mod widgets;
 
-use bevy_egui::egui::{self, Event, Key, Ui};
+use bevy_egui::egui::{self, Event, Key, Response, RichText, Ui};
+use indexmap::IndexMap;
+
+pub use widgets::fitted;
 
 use super::theme;
 use crate::control::{Control, ControlKind};
+use crate::model::presentation::{Gauge, Lamp};
 use crate::sim::{Input, Simulation};
+use crate::training::Words;
 
 /// A button is at least this wide.
 const BUTTON_WIDTH: f32 = 104.0;
+const STOP_WIDTH: f32 = 226.0;
 
 /// Call [`Pendant::show`] wherever it should appear, and [`Pendant::take_inputs`] once a frame.
 #[derive(Default)]
 pub struct Pendant {
     /// Leaves out the gauges that the real machine does not have.
     pub is_as_fitted: bool,
+    pub words: Words,
     /// Each control to be put to a value.
     operated: Vec<(usize, f64)>,
     /// The hold-to-run control that the mouse is holding down in this frame.
@@ -40,77 +47,160 @@ fn next_value(control: &Control, value: f64) -> f64 {
     }
 }
 
+/// What stands together under one caption.
+#[derive(Default)]
+struct Group<'a> {
+    selectors: Vec<(usize, &'a Control)>,
+    buttons: Vec<(usize, &'a Control)>,
+    lamps: Vec<&'a Lamp>,
+    gauges: Vec<&'a Gauge>,
+}
+
+impl Group<'_> {
+    /// Roughly, in rows of buttons, two abreast.
+    fn height(&self) -> f32 {
+        let options = self
+            .selectors
+            .iter()
+            .map(|(_, control)| 0.4 + control.options.len().div_ceil(5) as f32);
+        let rows = |count: usize| count.div_ceil(2) as f32;
+        0.5 + options.sum::<f32>()
+            + rows(self.buttons.len())
+            + 0.7 * rows(self.lamps.len())
+            + 0.8 * self.gauges.len() as f32
+    }
+}
+
 impl Pendant {
+    /// Everything, in one column.
     pub fn show(&mut self, ui: &mut Ui, now: &Simulation) {
-        self.show_panel(ui, now);
-        self.show_hand_actions(ui, now);
+        self.show_stops(ui, now, ui.available_width());
+        for (name, group) in &self.groups(now, |control| !is_stop(control)) {
+            self.show_group(ui, now, *name, group);
+        }
     }
 
-    pub fn show_panel(&mut self, ui: &mut Ui, now: &Simulation) {
-        let (controls, shown) = (&now.machine.controller.controls, &now.machine.presentation);
-        let on_pendant = |control: &Control| !control.by_hand && !is_stop(control);
-        for (index, control) in controls.iter().enumerate().filter(|(_, c)| is_stop(c)) {
+    /// The emergency stops and the selector called `mode`, side by side.
+    pub fn show_essentials(&mut self, ui: &mut Ui, now: &Simulation) {
+        self.show_stops(ui, now, STOP_WIDTH);
+        let controls = now.machine.controller.controls.iter().enumerate();
+        for (index, control) in controls.filter(|(_, control)| is_mode(control)) {
+            ui.add_space(8.0);
+            ui.weak(widgets::with_key(control, &self.words));
+            let chosen = widgets::options(ui, control, now.values[control.slot], &self.words);
+            (self.operated).extend(chosen.map(|option| (index, option as f64)));
+        }
+    }
+
+    /// All but the essentials, in two columns of much the same height.
+    pub fn show_rest(&mut self, ui: &mut Ui, now: &Simulation) {
+        let groups = self.groups(now, |control| !is_stop(control) && !is_mode(control));
+        let mut tallest_first = Vec::from_iter(0..groups.len());
+        tallest_first.sort_by(|&a, &b| groups[b].height().total_cmp(&groups[a].height()));
+        let (mut sides, mut heights) = (vec![0; groups.len()], [0.0; 2]);
+        for index in tallest_first {
+            sides[index] = usize::from(heights[1] < heights[0]);
+            heights[sides[index]] += groups[index].height();
+        }
+        let gap = std::mem::replace(&mut ui.spacing_mut().item_spacing.x, 12.0);
+        ui.columns(2, |columns| {
+            for ((name, group), side) in groups.iter().zip(&sides) {
+                let ui = &mut columns[side ^ sides[0]];
+                ui.spacing_mut().item_spacing.x = gap.min(4.0);
+                self.show_group(ui, now, *name, group);
+            }
+        });
+    }
+
+    fn show_stops(&mut self, ui: &mut Ui, now: &Simulation, width: f32) {
+        let controls = now.machine.controller.controls.iter().enumerate();
+        for (index, control) in controls.filter(|(_, control)| is_stop(control)) {
             let value = now.values[control.slot];
-            if widgets::emergency_stop(ui, control, value != 0.0).clicked() {
+            if is_tapped(&widgets::emergency_stop(
+                ui,
+                control,
+                value != 0.0,
+                width,
+                &self.words,
+            )) {
                 self.operated.push((index, next_value(control, value)));
             }
         }
-        let gauges = shown.gauges.iter();
-        let gauges = Vec::from_iter(gauges.filter(|gauge| gauge.is_fitted || !self.is_as_fitted));
-        let of_controls = controls.iter().filter(|c| on_pendant(c)).map(|c| &c.group);
-        let groups: indexmap::IndexSet<&String> = of_controls
-            .chain(shown.lamps.iter().map(|lamp| &lamp.group))
-            .chain(gauges.iter().map(|gauge| &gauge.group))
-            .collect();
-        for group in groups {
-            match group.as_str() {
-                "" => ui.add_space(6.0),
-                name => theme::caption(ui, name),
-            }
-            self.controls(ui, now, |c| on_pendant(c) && c.group == *group);
-            let lamps = shown.lamps.iter().filter(|lamp| lamp.group == *group);
-            in_columns(ui, &Vec::from_iter(lamps), |ui, lamp, width| {
-                widgets::lamp(ui, lamp, now.values.holds(&lamp.on), width);
-            });
-            for gauge in gauges.iter().filter(|gauge| gauge.group == *group) {
-                widgets::gauge(ui, gauge, &now.values);
-            }
-        }
     }
 
-    pub fn show_hand_actions(&mut self, ui: &mut Ui, now: &Simulation) {
-        if now
-            .machine
-            .controller
-            .controls
-            .iter()
-            .any(|control| control.by_hand)
-        {
-            theme::caption(ui, "By hand, at the machine");
-            self.controls(ui, now, |control| control.by_hand && !is_stop(control));
-        }
-    }
-
-    fn controls(&mut self, ui: &mut Ui, now: &Simulation, wanted: impl Fn(&Control) -> bool) {
+    /// By name. What is done by hand has none, and comes last.
+    fn groups<'a>(
+        &self,
+        now: &'a Simulation,
+        is_wanted: fn(&Control) -> bool,
+    ) -> IndexMap<Option<&'a str>, Group<'a>> {
+        let (mut groups, shown) = (IndexMap::<_, Group>::new(), &now.machine.presentation);
         let controls = now.machine.controller.controls.iter().enumerate();
-        let (selectors, buttons): (Vec<_>, Vec<_>) = controls
-            .filter(|(_, control)| wanted(control))
-            .partition(|(_, control)| control.kind == ControlKind::Selector);
-        for (index, control) in selectors {
-            let chosen = widgets::selector(ui, control, now.values[control.slot] as usize);
+        for (index, control) in controls.filter(|(_, control)| is_wanted(control)) {
+            let group = groups
+                .entry((!control.by_hand).then_some(&*control.group))
+                .or_default();
+            match control.kind {
+                ControlKind::Selector => group.selectors.push((index, control)),
+                _ => group.buttons.push((index, control)),
+            }
+        }
+        for lamp in &shown.lamps {
+            groups
+                .entry(Some(&lamp.group))
+                .or_default()
+                .lamps
+                .push(lamp);
+        }
+        for gauge in shown
+            .gauges
+            .iter()
+            .filter(|gauge| gauge.is_fitted || !self.is_as_fitted)
+        {
+            groups
+                .entry(Some(&gauge.group))
+                .or_default()
+                .gauges
+                .push(gauge);
+        }
+        groups.sort_by_key(|name, _| name.is_none());
+        groups
+    }
+
+    fn show_group(&mut self, ui: &mut Ui, now: &Simulation, name: Option<&str>, group: &Group) {
+        let words = &self.words;
+        match name {
+            Some("") => ui.add_space(6.0),
+            Some(name) => theme::caption(ui, words.of(name)),
+            None => theme::caption(ui, words.say("By hand, at the machine")),
+        }
+        for &(index, control) in &group.selectors {
+            ui.label(
+                RichText::new(widgets::with_key(control, words))
+                    .small()
+                    .weak(),
+            );
+            let row = |ui: &mut Ui| widgets::options(ui, control, now.values[control.slot], words);
+            let chosen = ui.horizontal_wrapped(row).inner;
             (self.operated).extend(chosen.map(|option| (index, option as f64)));
         }
-        in_columns(ui, &buttons, |ui, &(index, control), width| {
+        in_columns(ui, &group.buttons, |ui, &(index, control), width| {
             let value = now.values[control.slot];
-            let response = widgets::button(ui, control, value != 0.0, width);
+            let response = widgets::button(ui, control, value != 0.0, width, words);
             if control.kind == ControlKind::Hold {
                 if response.is_pointer_button_down_on() {
                     self.under_mouse = Some(index);
                 }
-            } else if response.clicked() {
+            } else if is_tapped(&response) {
                 self.operated.push((index, next_value(control, value)));
             }
         });
+        in_columns(ui, &group.lamps, |ui, lamp, width| {
+            widgets::lamp(ui, lamp, now.values.holds(&lamp.on), width, words);
+        });
+        for gauge in &group.gauges {
+            widgets::gauge(ui, gauge, &now.values, words);
+        }
     }
 
     /// What the operator has done since the last frame. The controls' keys are used up, so call
@@ -170,6 +260,17 @@ impl Pendant {
 
 fn is_stop(control: &Control) -> bool {
     control.kind == ControlKind::EmergencyStop
+}
+
+fn is_mode(control: &Control) -> bool {
+    control.kind == ControlKind::Selector && control.name == "mode"
+}
+
+/// A finger slides a little as it presses, which would otherwise make a drag of its click.
+fn is_tapped(response: &Response) -> bool {
+    let is_on_it = |at| response.rect.contains(at);
+    response.clicked()
+        || response.drag_stopped() && response.interact_pointer_pos().is_some_and(is_on_it)
 }
 
 /// Rows of an even number of equal cells, so that pairs such as up and down stay side by side.

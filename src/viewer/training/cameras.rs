@@ -1,15 +1,20 @@
 //! The views that a trainee may choose from, and how much they give away.
 
-use bevy_egui::egui::{Key, Label, RichText, Ui};
+use bevy_egui::egui::{Key, Popup, Response, Ui};
 
-use super::is_struck;
+use super::widgets::{FINGER, action, is_struck, row, toggle};
+use crate::geometry::Vec2;
 use crate::model::presentation::{Plane, View};
-use crate::picture::overlay::Options;
+use crate::picture::Subject;
+use crate::review::{overlay, walked_up};
 use crate::sim::{Machine, Simulation};
+use crate::training::{Attempt, Words, phrase};
 use crate::viewer::stage::Stage;
 
-/// The share of its view's size down to which an operator can lean in: not into the machine.
-const CLOSEST: f64 = 0.3;
+/// An operator can lean in to this share of the view, or to this many metres: not into the machine.
+const CLOSEST: [f64; 2] = [0.25, 0.5];
+/// By how much a press on a zoom button, or on the machine, changes the view.
+const STRIDE: f64 = 1.6;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Sight {
@@ -17,7 +22,9 @@ pub enum Sight {
     Operator,
     /// From outside at first, with the sections on offer.
     Learner,
-    /// In section, with forces and stresses.
+    /// As a learner's, and with the stresses on offer.
+    Onlooker,
+    /// In section, with the stresses on offer.
     Teacher,
 }
 
@@ -27,6 +34,8 @@ pub struct Cameras {
     views: Vec<View>,
     /// `None` until the stage has been put to the first view.
     chosen: Option<usize>,
+    is_close: bool,
+    shows_stresses: bool,
 }
 
 fn is_from_outside(view: &View) -> bool {
@@ -54,57 +63,122 @@ impl Cameras {
         for view in &mut views {
             view.is_plain = sight == Sight::Operator;
         }
+        Self::of(sight, views)
+    }
+
+    /// The machine's views, after one that has been made for a moment.
+    pub fn beginning_with(machine: &Machine, view: &View) -> Self {
+        let name = phrase("the place").text;
+        let first = View {
+            name,
+            ..view.clone()
+        };
+        Self::of(
+            Sight::Teacher,
+            [&[first], &machine.presentation.views[..]].concat(),
+        )
+    }
+
+    fn of(sight: Sight, views: Vec<View>) -> Self {
         Self {
             sight,
             views,
             chosen: None,
+            is_close: false,
+            shows_stresses: false,
         }
     }
 
-    /// A row of buttons, one for each view.
-    pub fn choose(&mut self, ui: &mut Ui, stage: &mut Stage, now: &Simulation) {
-        let mut wanted = None;
+    /// A row of buttons. With an `attempt`, the trainee can walk up to its place.
+    pub fn choose(
+        &mut self,
+        ui: &mut Ui,
+        stage: &mut Stage,
+        now: &Simulation,
+        words: &Words,
+        attempt: Option<&Attempt>,
+    ) {
+        let (chosen, mut wanted) = (self.chosen.unwrap_or(0), None);
+        ui.spacing_mut().interact_size.y = FINGER;
         ui.horizontal_wrapped(|ui| {
-            ui.weak("View (F2)");
-            for (index, view) in self.views.iter().enumerate() {
-                let button = ui.selectable_label(self.chosen == Some(index), &view.name);
-                wanted = wanted.or(button.clicked().then_some(index));
+            let name = phrase("View: {name} (F2)").with("name", &self.views[chosen].name);
+            Popup::menu(&toggle(ui, &words.tell(&name), false))
+                .width(180.0)
+                .show(|ui| {
+                    for (index, view) in self.views.iter().enumerate() {
+                        wanted = wanted.or(row(ui, words.of(&view.name), index == chosen)
+                            .clicked()
+                            .then_some(index));
+                    }
+                });
+            if is_struck(ui, Key::F2) {
+                wanted = Some((chosen + 1) % self.views.len());
             }
-            let advice = RichText::new("Drag to turn, scroll to zoom").weak();
-            ui.add(Label::new(advice).truncate());
+            if let Some(attempt) = attempt.filter(|_| self.sight != Sight::Teacher) {
+                let text = if self.is_close {
+                    words.say("Step back")
+                } else {
+                    words.say("Walk up")
+                };
+                match (action(ui, text, Key::F3, false), self.is_close) {
+                    (true, true) => wanted = Some(chosen),
+                    (true, false) => {
+                        stage.set_view(&now.machine, &walked_up(attempt, &self.views[0]));
+                        self.is_close = true;
+                    }
+                    _ => {}
+                }
+            }
+            for (sign, factor) in [("−", STRIDE), ("+", STRIDE.recip())] {
+                if toggle(ui, sign, false).clicked() {
+                    let size = &mut stage.viewpoint(&now.machine).view.size;
+                    *size = (*size * factor).clamp(Vec2::splat(1e-3), Vec2::splat(1e3));
+                }
+            }
+            if matches!(self.sight, Sight::Teacher | Sight::Onlooker) {
+                self.shows_stresses ^=
+                    toggle(ui, words.say("Stresses"), self.shows_stresses).clicked();
+            }
         });
-        if is_struck(ui, Key::F2) {
-            wanted = self.chosen.map(|index| (index + 1) % self.views.len());
-        }
         if let Some(index) = wanted {
-            self.chosen = Some(index);
+            (self.chosen, self.is_close) = (Some(index), false);
             stage.set_view(&now.machine, &self.views[index]);
         }
     }
 
-    /// Fills the rest of `ui` with the machine. The trainee's clock starts at `clock_start`.
-    pub fn show(&mut self, ui: &mut Ui, stage: &mut Stage, now: &Simulation, clock_start: f64) {
+    /// Fills the rest of `ui` with the machine.
+    pub fn show(&mut self, ui: &mut Ui, stage: &mut Stage, now: &Simulation) {
         if self.chosen.is_none() {
             stage.set_view(&now.machine, &self.views[0]);
         }
         let view = &self.views[*self.chosen.get_or_insert(0)];
         if self.sight == Sight::Operator {
             let size = &mut stage.viewpoint(&now.machine).view.size;
-            *size = size.max(CLOSEST * view.size);
+            *size = size.max((CLOSEST[0] * view.size).min(Vec2::splat(CLOSEST[1])));
         }
-        let is_explained = self.sight == Sight::Teacher;
-        stage.options = Options {
-            places: is_explained,
-            labels: is_explained,
-            arrows: is_explained,
-            messages: is_explained,
-            status: false,
-            worst: false,
-            free_body: None,
-            clock_start,
-        };
-        stage.show(ui, now);
+        (stage.options, stage.selected) = (overlay(self.shows_stresses), None);
+        // What the workbench has left on the stage, when it opens a record.
+        (stage.fields, stage.nearest, stage.chosen) = (None, None, None);
+        (stage.is_outdated, stage.shows_gizmo) = (false, false);
+        let picture = stage.show(ui, now);
+        self.is_close |= walk_to_press(&picture, stage, now).is_some();
     }
+}
+
+/// Goes towards the part that has been pressed in the picture, if one has.
+fn walk_to_press(picture: &Response, stage: &mut Stage, now: &Simulation) -> Option<()> {
+    let at = picture
+        .interact_pointer_pos()
+        .filter(|_| picture.clicked())?;
+    let hit = stage.pick(now, picture.rect, at)?;
+    let Subject::Part(part) = hit.subject else {
+        return None;
+    };
+    let viewpoint = stage.viewpoint(&now.machine);
+    viewpoint.look_at(now, now.world_from_part(part).transform_point(hit.point));
+    viewpoint.view.size = (viewpoint.view.size / STRIDE).max(Vec2::splat(1e-3));
+    picture.ctx.request_repaint();
+    Some(())
 }
 
 #[cfg(test)]

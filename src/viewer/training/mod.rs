@@ -1,116 +1,100 @@
-//! The trainee's screens: a name, the list of lessons, the work at the pendant, and the debrief.
+//! The training screens: a name, the list of lessons, the work at the pendant, the debrief, and the
+//! trainer's table.
 
 mod cameras;
 mod debrief;
+mod faults;
 mod menu;
+mod messages;
 mod pace;
+mod record;
 mod replay;
+#[cfg(test)]
+mod tests;
+mod trainer;
+mod welcome;
+mod widgets;
 mod work;
 
 use std::sync::Arc;
 
 use bevy::prelude::{App, ResMut, Resource};
-use bevy_egui::egui::{self, Button, Frame, Key, Margin, Modifiers, RichText, Ui};
+use bevy_egui::egui::Ui;
 use bevy_egui::{EguiContexts, EguiPrimaryContextPass};
 
+pub use record::{RecordScreen, view_record};
+
+use super::app;
 use super::stage::Stage;
-use super::{app, theme};
-use crate::checks::Status;
 use crate::error::{Error, Result};
-use crate::model::{Color, index_of};
-use crate::picture::palette::{ACCENT, PAPER, paint, status_color};
+use crate::model::index_of;
 use crate::sim::Machine;
-use crate::training::{self, Attempt, Choice, Lesson, Mode, Records};
-use debrief::Review;
+use crate::training::{Course, Mode, Offer, Records, Register, Roster, Words};
+use debrief::{Leaving, Review};
 use menu::Menu;
+use trainer::Trainer;
+use welcome::Welcome;
+use widgets::Tongue;
 use work::Work;
 
-/// Type for what a trainee reads at length.
-const READING_SIZE: f32 = 14.5;
-const HEADLINE_SIZE: f32 = 22.0;
-
 /// What the trainer has settled on the command line.
-pub struct Course {
-    pub machines: Vec<Arc<Machine>>,
+pub struct Classroom {
+    pub course: Course,
+    pub roster: Roster,
+    pub records: Records,
+    pub language: String,
+    /// These two narrow the course down.
+    pub scene: Option<String>,
     pub lesson: Option<String>,
     pub mode: Option<Mode>,
     pub seed: Option<u64>,
+    /// Index into the lesson's cases.
+    pub case: Option<usize>,
     pub trainee: Option<String>,
-    pub records: Records,
+    pub is_for_trainer: bool,
 }
 
-/// A lesson on offer, with its machine.
-struct Offer {
-    machine: Arc<Machine>,
-    lesson: Lesson,
+/// What every screen may look at.
+struct Class {
+    room: Classroom,
+    machines: Vec<Arc<Machine>>,
+    register: Register,
+    tongue: Tongue,
 }
 
 #[derive(Resource)]
 struct School {
-    course: Course,
-    /// Never empty.
-    offers: Vec<Offer>,
+    class: Class,
+    /// The present trainee's.
     menu: Menu,
     screen: Screen,
 }
 
 enum Screen {
-    Welcome,
+    Welcome(Welcome),
     Menu,
     Work(Box<Work>),
     Debrief(Box<Review>),
+    Trainer(Box<Trainer>),
 }
 
-/// Where a screen sends the trainee.
+/// Where a screen sends its user.
 enum Turn {
     ToWelcome,
+    ToTrainer,
+    SitDown(String),
     ToMenu,
     Begin(Mode),
     ToDebrief(Box<Review>),
 }
 
 /// Opens the training screen, and returns when its window is closed.
-pub fn train(course: Course) -> Result<()> {
-    let offers = offers(&course)?;
-    course.records.prepare()?;
-    let mut school = School {
-        menu: Menu::new(course.trainee.as_deref().unwrap_or_default()),
-        screen: Screen::Welcome,
-        offers,
-        course,
-    };
-    if !school.menu.trainee().is_empty() {
-        school.take(Turn::ToMenu);
-    }
+pub fn train(room: Classroom) -> Result<()> {
+    let school = School::open(room)?;
     app::run(|app: &mut App| {
         app.insert_resource(school)
             .add_systems(EguiPrimaryContextPass, draw);
     })
-}
-
-fn offers(course: &Course) -> Result<Vec<Offer>> {
-    let mut offers = Vec::new();
-    for machine in &course.machines {
-        let lessons = training::read_lessons(machine)?.into_iter();
-        offers.extend(lessons.map(|lesson| Offer {
-            machine: machine.clone(),
-            lesson,
-        }));
-    }
-    if let Some(wanted) = &course.lesson {
-        index_of(
-            "lesson",
-            wanted,
-            offers.iter().map(|offer| &offer.lesson.name),
-        )?;
-        offers.retain(|offer| offer.lesson.name == *wanted);
-    }
-    if offers.is_empty() {
-        return Err(Error::new("this scene has no lessons").with_help(
-            "`mechtwin train` offers the shipped ones; docs/training.md tells how to write one",
-        ));
-    }
-    Ok(offers)
 }
 
 fn draw(
@@ -118,109 +102,116 @@ fn draw(
     mut school: ResMut<School>,
     mut stage: ResMut<Stage>,
 ) -> bevy::prelude::Result {
-    let context = contexts.ctx_mut()?;
-    let (ui, school) = (&mut app::root_ui(context), &mut *school);
-    let turn = match &mut school.screen {
-        Screen::Welcome => school.menu.welcome(ui),
-        Screen::Menu => (school.menu).show(ui, &mut stage, &school.course, &school.offers),
-        Screen::Work(work) => work.show(ui, &mut stage),
-        Screen::Debrief(review) => review.show(ui, &mut stage),
-    };
-    if let Some(turn) = turn {
-        school.take(turn);
-        // A button that kept the focus would take the pendant's keys.
-        context.memory_mut(|memory| memory.stop_text_input());
-        context.request_repaint();
-    }
+    school.show(&mut app::root_ui(contexts.ctx_mut()?), &mut stage);
     Ok(())
 }
 
+impl Classroom {
+    fn has(&self, offer: &Offer) -> bool {
+        self.scene
+            .iter()
+            .all(|scene| *scene == offer.machine.scene.name)
+            && self
+                .lesson
+                .iter()
+                .all(|lesson| *lesson == offer.lesson.name)
+    }
+}
+
+impl Class {
+    /// For a screen that shows no machine's texts. A scene may bring the screens' own.
+    fn words(&self) -> Words {
+        self.tongue.words(self.machines.first())
+    }
+
+    fn words_of(&self, scene: &str) -> Words {
+        Words::for_scene(&self.tongue.language, scene, &self.machines)
+    }
+
+    /// Returns what is wrong with the records, if anything is.
+    fn refresh(&mut self) -> Option<String> {
+        let failure = self.register.refresh().err();
+        (failure.as_ref().or(self.register.damaged.first())).map(Error::to_string)
+    }
+}
+
 impl School {
-    fn take(&mut self, turn: Turn) {
-        // Leaving the work saves its record, which the list must then count.
-        self.screen = Screen::Menu;
-        match turn {
-            Turn::ToWelcome => self.screen = Screen::Welcome,
-            Turn::ToMenu => self.menu.refresh(&self.course.records),
-            Turn::ToDebrief(review) => self.screen = Screen::Debrief(review),
-            Turn::Begin(mode) => match self.begin(mode) {
-                Ok(work) => self.screen = Screen::Work(Box::new(work)),
-                Err(error) => self.menu.problem = Some(error.to_string()),
+    fn open(room: Classroom) -> Result<Self> {
+        let offers = &room.course.offers;
+        if let Some(wanted) = &room.lesson {
+            index_of(
+                "lesson",
+                wanted,
+                offers.iter().map(|offer| &offer.lesson.name),
+            )?;
+        }
+        if !offers.iter().any(|offer| room.has(offer)) {
+            return Err(match &room.course.path {
+                Some(path) => Error::new(format!("{} assigns no such lesson", path.display())),
+                None => Error::new("this scene has no lessons").with_help(
+                    "`mechtwin train` offers the shipped ones; docs/training.md tells how to write one",
+                ),
+            });
+        }
+        room.records.prepare()?;
+        let machines = room.course.machines();
+        let first = match room.trainee.clone().filter(|name| !name.is_empty()) {
+            _ if room.is_for_trainer => Turn::ToTrainer,
+            Some(name) => Turn::SitDown(name),
+            None => Turn::ToWelcome,
+        };
+        let mut school = Self {
+            class: Class {
+                register: Register::read(&room.records, &machines)?,
+                tongue: Tongue::new(&room.language, &machines),
+                machines,
+                room,
             },
+            menu: Menu::default(),
+            screen: Screen::Menu,
+        };
+        school.take(first);
+        Ok(school)
+    }
+
+    fn show(&mut self, ui: &mut Ui, stage: &mut Stage) {
+        let class = &mut self.class;
+        let turn = match &mut self.screen {
+            Screen::Welcome(welcome) => welcome.show(ui, class),
+            Screen::Menu => self.menu.show(ui, stage, class),
+            Screen::Work(work) => work.show(ui, stage),
+            Screen::Trainer(trainer) => trainer.show(ui, stage, class),
+            Screen::Debrief(review) => {
+                (review.show(ui, stage, &mut class.tongue)).map(|leaving| match leaving {
+                    Leaving::Back => Turn::ToMenu,
+                    Leaving::Again(mode) => Turn::Begin(mode),
+                })
+            }
+        };
+        if let Some(turn) = turn {
+            self.take(turn);
+            // A button that kept the focus would take the pendant's keys.
+            ui.memory_mut(|memory| memory.stop_text_input());
+            ui.ctx().request_repaint();
         }
     }
 
-    fn begin(&mut self, mode: Mode) -> Result<Work> {
-        self.menu.refresh(&self.course.records);
-        let offer = &self.offers[self.menu.chosen];
-        // Demonstrations go through the cases in turn.
-        let watched = self.menu.progress(offer).map_or(0, |p| p.demonstrations);
-        let seed = self.course.seed.unwrap_or(match mode {
-            Mode::Demonstration => watched.into(),
-            _ => fastrand::u32(..).into(),
-        });
-        let lesson = offer.lesson.name.clone();
-        let attempt = Attempt::begin(&offer.machine, Choice { lesson, mode, seed })?;
-        Work::new(attempt, self.menu.trainee(), &self.course.records)
+    fn take(&mut self, turn: Turn) {
+        // Leaving the work completes its record, which the list must then count.
+        self.screen = Screen::Menu;
+        let class = &mut self.class;
+        if let Turn::SitDown(name) = &turn {
+            self.menu = Menu::of(name, class);
+        }
+        self.menu.refresh(class);
+        self.screen = match turn {
+            Turn::ToWelcome => Screen::Welcome(Welcome::default()),
+            Turn::ToTrainer => Screen::Trainer(Box::default()),
+            Turn::SitDown(_) | Turn::ToMenu => Screen::Menu,
+            Turn::ToDebrief(review) => Screen::Debrief(review),
+            Turn::Begin(mode) => {
+                (self.menu.begin(mode, class).map(Box::new)).map_or(Screen::Menu, Screen::Work)
+            }
+        };
     }
-}
-
-fn padded() -> Frame {
-    Frame::new().inner_margin(Margin::symmetric(12, 8))
-}
-
-fn prose(text: &str) -> RichText {
-    RichText::new(text).size(READING_SIZE)
-}
-
-fn headline(text: &str) -> RichText {
-    RichText::new(text).size(HEADLINE_SIZE)
-}
-
-fn verdict_color(is_good: bool) -> Color {
-    status_color(if is_good { Status::Ok } else { Status::Fail })
-}
-
-fn mode_title(mode: Mode) -> &'static str {
-    match mode {
-        Mode::Demonstration => "Demonstration",
-        Mode::Practice => "Practice",
-        Mode::Exam => "Exam",
-    }
-}
-
-/// Seconds as a clock shows them.
-fn clock(seconds: f64) -> String {
-    let whole = seconds as u64;
-    format!("{}:{:02}", whole / 60, whole % 60)
-}
-
-/// A card as wide as the panel.
-fn banner(ui: &mut Ui, color: Color, text: impl Into<egui::WidgetText>) {
-    theme::card(color).show(ui, |ui| {
-        ui.set_width(ui.available_width());
-        ui.label(text);
-    });
-}
-
-/// Whether the key was struck in this frame. Holding it down does not strike it again.
-fn is_struck(ui: &Ui, key: Key) -> bool {
-    let is_fresh = |event: &egui::Event| matches!(*event, egui::Event::Key { key: k, pressed: true, repeat: false, .. } if k == key);
-    !ui.ctx().egui_wants_keyboard_input()
-        && ui.input_mut(|input| {
-            input.events.iter().any(is_fresh) && input.consume_key(Modifiers::NONE, key)
-        })
-}
-
-/// A button that a key works too. The main one of a screen stands out.
-fn action(ui: &mut Ui, text: &str, key: Key, is_main: bool) -> bool {
-    let (text, name) = (prose(text), RichText::new(key.name()).small());
-    let button = match is_main {
-        true => Button::new(text.color(paint(PAPER)))
-            .right_text(name.color(paint(PAPER)))
-            .fill(paint(ACCENT)),
-        false => Button::new(text).right_text(name.weak()),
-    };
-    let is_clicked = ui.add(button.min_size(egui::vec2(0.0, 28.0))).clicked();
-    is_clicked || (ui.is_enabled() && is_struck(ui, key))
 }

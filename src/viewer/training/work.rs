@@ -1,62 +1,72 @@
 //! The trainee at the machine: pendant, briefing, hints or captions, and the diagnosis.
 
-use bevy_egui::egui::{self, Align, Key, Layout, Panel, RichText, ScrollArea, Ui};
+use bevy_egui::egui::{Id, Key, Panel, RichText, ScrollArea, Ui};
 
-use super::Turn;
 use super::cameras::{Cameras, Sight};
 use super::debrief::Review;
 use super::pace::Pace;
-use super::{action, banner, clock, headline, is_struck, mode_title, padded, prose, verdict_color};
-use crate::checks::Status;
+use super::widgets::{FINGER, action, dialog, headline, is_struck, padded, prose, row, title_bar};
+use super::{Turn, faults, messages};
 use crate::error::{Result, warn};
-use crate::model::EventKind;
-use crate::picture::palette::{ACCENT, FAINT_INK, paint, status_color};
-use crate::training::{Attempt, Desk, Mode, Phase, Record, Records, Sitting};
+use crate::training::{
+    Attempt, Desk, Mode, Phase, Records, Seat, Sitting, Words, answer_order, clock, phrase,
+};
 use crate::viewer::DIGITS;
 use crate::viewer::pendant::Pendant;
 use crate::viewer::stage::Stage;
 use crate::viewer::theme;
 
-const NOTICES_SHOWN: usize = 12;
-/// Seconds for which a notice stands out.
-const NEWS_TIME: f64 = 6.0;
-
 pub struct Work {
-    sitting: Sitting,
+    pub(super) sitting: Sitting,
     bench: Bench,
     trainee: String,
-    /// Taken when the attempt is saved.
-    records: Option<Records>,
+    records: Records,
 }
 
 /// What the screen keeps from frame to frame.
 struct Bench {
+    /// New for each attempt, so that none inherits another's scrolling.
+    id: Id,
+    words: Words,
     pendant: Pendant,
     cameras: Cameras,
+    /// The lesson's answers as they are shown.
+    order: Vec<usize>,
     /// The answer marked, which the trainee confirms at the end.
     marked: Option<usize>,
     pace: Pace,
+    is_choosing_fault: bool,
 }
 
 impl Work {
-    pub fn new(attempt: Attempt, trainee: &str, records: &Records) -> Result<Self> {
+    pub fn new(attempt: Attempt, trainee: &str, records: &Records, words: Words) -> Result<Self> {
         let (sight, view) = match attempt.choice.mode {
             Mode::Demonstration => (Sight::Teacher, attempt.case().replay_view),
             Mode::Practice => (Sight::Learner, attempt.lesson.view),
             Mode::Exam => (Sight::Operator, attempt.lesson.view),
         };
         let mut pendant = Pendant::default();
-        pendant.is_as_fitted = sight != Sight::Teacher;
+        (pendant.is_as_fitted, pendant.words) = (sight != Sight::Teacher, words.clone());
+        // A demonstration that is left early is no attempt.
+        let seat = (sight != Sight::Teacher).then(|| Seat::take(records, &attempt, trainee));
         Ok(Self {
             bench: Bench {
+                id: Id::new(fastrand::u64(..)),
                 cameras: Cameras::new(&attempt.simulation().machine, sight, view),
+                order: answer_order(
+                    &attempt.lesson.name,
+                    attempt.lesson.answers.len(),
+                    attempt.choice.seed,
+                ),
                 marked: None,
                 pace: Pace::default(),
+                is_choosing_fault: false,
                 pendant,
+                words,
             },
-            sitting: Sitting::start(attempt)?,
+            sitting: Sitting::start(attempt, seat.transpose()?)?,
             trainee: trainee.to_owned(),
-            records: Some(records.clone()),
+            records: records.clone(),
         })
     }
 
@@ -66,76 +76,75 @@ impl Work {
         if desk.attempt.phase() != Phase::Over {
             return turn;
         }
+        let attempt = desk.attempt.clone();
         drop(desk);
-        let unsaved = self.save().err();
-        let review = Review::new(&self.sitting.desk().attempt, unsaved);
-        Some(Turn::ToDebrief(Box::new(review)))
-    }
-
-    /// Ends the attempt and saves it, once. A demonstration that was left early is no attempt.
-    fn save(&mut self) -> Result<()> {
-        let attempt = &mut self.sitting.desk().attempt;
-        let counts = attempt.choice.mode != Mode::Demonstration || attempt.phase() == Phase::Over;
-        attempt.finish();
-        match self.records.take().filter(|_| counts) {
-            Some(records) => records.save(&Record::of(attempt, &self.trainee)).map(drop),
-            None => Ok(()),
-        }
+        let saved = match attempt.choice.mode {
+            Mode::Demonstration => Seat::take(&self.records, &attempt, &self.trainee)
+                .and_then(|seat| seat.hand_in(&attempt).map(drop)),
+            _ => self.sitting.hand_in(),
+        };
+        let unsaved = phrase("This attempt was not saved. Tell your trainer: {problem}");
+        let problem = saved.err().map(|error| unsaved.with("problem", error));
+        Some(Turn::ToDebrief(Box::new(Review::new(
+            attempt, None, problem,
+        ))))
     }
 }
 
-/// Closing the window hands the attempt in, so that a bad one cannot be made to vanish.
+/// Closing the window hands the attempt in.
 impl Drop for Work {
     fn drop(&mut self) {
-        if let Err(error) = self.save() {
-            warn(error);
-        }
+        self.sitting.hand_in().unwrap_or_else(warn);
     }
 }
 
 impl Bench {
     fn lay_out(&mut self, ui: &mut Ui, stage: &mut Stage, desk: &mut Desk) -> Option<Turn> {
-        let bar = Panel::top("work bar").frame(padded());
-        let turn = bar.show_inside(ui, |ui| title_bar(ui, desk)).inner;
-        let width = (0.25 * ui.available_width()).clamp(250.0, 340.0);
-        let side = |panel: Panel| panel.resizable(false).exact_size(width).frame(padded());
-        side(Panel::left("pendant")).show_inside(ui, |ui| {
-            let scrolled = ScrollArea::vertical().auto_shrink(false);
-            scrolled.show(ui, |ui| {
-                self.pendant.show_panel(ui, desk.attempt.simulation())
-            });
-        });
-        side(Panel::right("task")).show_inside(ui, |ui| {
-            let scrolled = ScrollArea::vertical().auto_shrink(false);
-            scrolled.show(ui, |ui| self.task(ui, &desk.attempt));
-        });
-        Panel::top("views").frame(padded()).show_inside(ui, |ui| {
-            self.cameras.choose(ui, stage, desk.attempt.simulation());
-        });
-        // Of a fixed height, so that the picture keeps still as the words change.
-        let words = Panel::bottom("words").resizable(false).exact_size(150.0);
+        let turn = self.title_bar(ui, desk);
+        let (id, whole) = (self.id, ui.available_width());
+        let scrolled = |name: &str| {
+            ScrollArea::vertical()
+                .id_salt(id.with(name))
+                .auto_shrink(false)
+        };
+        let fixed = |panel: Panel, size| panel.resizable(false).exact_size(size).frame(padded());
         let is_running =
             !desk.is_paused && desk.reading <= 0.0 && desk.attempt.phase() == Phase::Working;
-        let is_slow = self.pace.is_slow(is_running.then(|| desk.attempt.time()));
-        (words.frame(padded())).show_inside(ui, |ui| {
-            let scrolled = ScrollArea::vertical().auto_shrink(false);
-            scrolled.show(ui, |ui| {
-                if is_slow {
-                    let warning =
-                        "Behind the clock: the computer cannot keep up. It costs you no time.";
-                    ui.colored_label(paint(status_color(Status::Warn)), warning);
-                }
-                messages(ui, desk);
+        let (attempt, now) = (&desk.attempt, desk.attempt.simulation());
+        fixed(Panel::top("essentials"), 54.0).show_inside(ui, |ui| {
+            ui.horizontal_centered(|ui| {
+                self.pendant.show_essentials(ui, now);
+                ui.add_space(8.0);
+                messages::alarms(ui, attempt, &self.words);
             });
         });
-        let (now, clock_start) = (desk.attempt.simulation(), desk.attempt.handover_time());
-        self.cameras.show(ui, stage, now, clock_start);
-
-        let attempt = &mut desk.attempt;
-        if attempt.phase() == Phase::Asking {
-            self.ask(ui, attempt);
-            return turn;
+        fixed(Panel::left("pendant"), (0.365 * whole).clamp(340.0, 500.0)).show_inside(ui, |ui| {
+            scrolled("pendant").show(ui, |ui| self.pendant.show_rest(ui, now));
+        });
+        fixed(Panel::right("task"), (0.235 * whole).clamp(190.0, 340.0)).show_inside(ui, |ui| {
+            scrolled("task").show(ui, |ui| self.task(ui, attempt));
+        });
+        Panel::top("views").frame(padded()).show_inside(ui, |ui| {
+            self.cameras
+                .choose(ui, stage, now, &self.words, Some(attempt));
+        });
+        let is_slow = self.pace.is_slow(is_running.then(|| attempt.time()));
+        // Of a fixed height, so that the picture keeps still as the words change.
+        fixed(Panel::bottom("words"), 164.0).show_inside(ui, |ui| {
+            scrolled("words").show(ui, |ui| messages::show(ui, attempt, is_slow, &self.words));
+        });
+        self.cameras.show(ui, stage, now);
+        if is_running || desk.reading > 0.0 && !desk.is_paused {
+            ui.ctx().request_repaint();
         }
+        match desk.attempt.phase() {
+            Phase::Asking => self.ask(ui, &mut desk.attempt),
+            _ => self.take_inputs(ui, &mut desk.attempt),
+        }
+        turn
+    }
+
+    fn take_inputs(&mut self, ui: &Ui, attempt: &mut Attempt) {
         let inputs = self.pendant.take_inputs(ui.ctx(), attempt.simulation());
         let is_in_charge = attempt.choice.mode != Mode::Demonstration;
         for input in inputs.iter().filter(|_| is_in_charge) {
@@ -144,139 +153,125 @@ impl Bench {
                 outcome.is_ok(),
                 "the pendant has only this machine's controls"
             );
-        }
-        if !desk.is_paused || !inputs.is_empty() || attempt.phase() != Phase::Working {
             ui.ctx().request_repaint();
         }
-        turn
+        if self.is_choosing_fault
+            && let Some(order) = faults::choose(ui, &attempt.simulation().machine, &self.words)
+        {
+            self.is_choosing_fault = false;
+            order
+                .iter()
+                .try_for_each(|order| attempt.intervene(order))
+                .unwrap_or_else(warn);
+        }
+    }
+
+    fn title_bar(&mut self, ui: &mut Ui, desk: &mut Desk) -> Option<Turn> {
+        let (words, mode, lesson) = (
+            &self.words,
+            desk.attempt.choice.mode,
+            desk.attempt.lesson.clone(),
+        );
+        title_bar(
+            ui,
+            [&words.tell(&mode.title()), words.of(&lesson.title)],
+            |ui| {
+                let mut turn = None;
+                if mode == Mode::Demonstration {
+                    turn = action(ui, words.say("Lessons"), Key::Escape, false)
+                        .then_some(Turn::ToMenu);
+                    if action(ui, words.say("Next"), Key::Enter, true) {
+                        (desk.reading, desk.is_paused) = (0.0, false);
+                    }
+                } else if action(ui, words.say("Hand in"), Key::F10, false) {
+                    desk.attempt.finish();
+                    ui.ctx().request_repaint();
+                }
+                if mode != Mode::Exam {
+                    let text = if desk.is_paused {
+                        words.say("Go on")
+                    } else {
+                        words.say("Pause")
+                    };
+                    desk.is_paused ^= action(ui, text, Key::Space, false);
+                }
+                if mode == Mode::Practice {
+                    self.is_choosing_fault ^=
+                        action(ui, words.say("Inject a fault"), Key::F9, false);
+                }
+                ui.label(prose(&format!(
+                    "{} / {}",
+                    clock(desk.attempt.time()),
+                    clock(lesson.time_limit)
+                )));
+                turn
+            },
+        )
     }
 
     fn task(&mut self, ui: &mut Ui, attempt: &Attempt) {
-        theme::caption(ui, "Your task");
-        ui.label(&attempt.lesson.briefing);
+        let (words, lesson) = (&self.words, &attempt.lesson);
+        theme::caption(ui, words.say("Your task"));
+        ui.label(words.of(&lesson.briefing));
         if attempt.choice.mode == Mode::Exam {
-            ui.strong("Hand in when you have finished. The machine is judged as you leave it.");
+            ui.strong(
+                words.say("Hand in when you have finished. The machine is judged as you leave it."),
+            );
         } else {
-            theme::caption(ui, "Goals");
-            for (goal, mut is_reached) in attempt.goals() {
-                let row = |ui: &mut Ui| ui.checkbox(&mut is_reached, goal);
-                ui.scope(|ui| {
-                    ui.visuals_mut().disabled_alpha = 1.0;
-                    ui.add_enabled_ui(false, row)
-                });
-            }
+            theme::caption(ui, words.say("Goals"));
+            let evidence = (
+                words.say("You have found the evidence"),
+                attempt.has_evidence(),
+            );
+            let evidence = attempt.case().evidence.first().map(|_| evidence);
+            let goals = attempt
+                .goals()
+                .map(|(goal, is_reached)| (words.of(goal), is_reached));
+            ui.scope(|ui| {
+                (
+                    ui.visuals_mut().disabled_alpha,
+                    ui.spacing_mut().interact_size.y,
+                ) = (1.0, 0.0);
+                ui.disable();
+                for (goal, mut is_reached) in evidence.into_iter().chain(goals) {
+                    ui.checkbox(&mut is_reached, goal);
+                }
+            });
         }
-        self.pendant.show_hand_actions(ui, attempt.simulation());
         let is_asked = attempt.choice.mode != Mode::Demonstration;
-        if is_asked && !attempt.lesson.answers.is_empty() && attempt.phase() == Phase::Working {
-            theme::caption(ui, "You will be asked");
-            ui.label(&attempt.lesson.question);
-            self.answers(ui, attempt);
+        if is_asked && !lesson.answers.is_empty() && attempt.phase() == Phase::Working {
+            theme::caption(ui, words.of(&lesson.question));
+            ui.spacing_mut().item_spacing.y = 3.0;
+            self.answers(ui, attempt, |text| RichText::new(text));
         }
     }
 
-    fn answers(&mut self, ui: &mut Ui, attempt: &Attempt) {
-        let mut keys = DIGITS.iter().take(attempt.lesson.answers.len());
-        self.marked = keys.position(|&key| is_struck(ui, key)).or(self.marked);
-        for (index, answer) in attempt.lesson.answers.iter().enumerate() {
-            let text = format!("{}. {}", index + 1, answer.text);
-            ui.radio_value(&mut self.marked, Some(index), text);
+    fn answers(&mut self, ui: &mut Ui, attempt: &Attempt, set: fn(&str) -> RichText) {
+        for (place, &answer) in self.order.iter().enumerate() {
+            let text = format!(
+                "{}. {}",
+                place + 1,
+                self.words.of(&attempt.lesson.answers[answer].text)
+            );
+            let is_clicked = row(ui, set(&text), self.marked == Some(answer)).clicked();
+            if is_clicked || DIGITS.get(place).is_some_and(|&key| is_struck(ui, key)) {
+                self.marked = Some(answer);
+                ui.ctx().request_repaint();
+            }
         }
     }
 
     fn ask(&mut self, ui: &Ui, attempt: &mut Attempt) {
-        let frame = egui::Frame::popup(ui.style()).inner_margin(16);
-        egui::Modal::new("diagnosis".into())
-            .frame(frame)
-            .show(ui.ctx(), |ui| {
-                ui.set_width(520.0);
-                ui.spacing_mut().item_spacing.y = 8.0;
-                ui.weak("The work has ended.");
-                ui.label(headline(&attempt.lesson.question));
-                ui.style_mut().override_font_id =
-                    Some(egui::FontId::proportional(super::READING_SIZE));
-                self.answers(ui, attempt);
-                ui.style_mut().override_font_id = None;
-                let confirm = |ui: &mut Ui| action(ui, "Confirm", Key::Enter, true);
-                let is_confirmed = ui.add_enabled_ui(self.marked.is_some(), confirm).inner;
-                if let Some(answer) = self.marked.filter(|_| is_confirmed) {
-                    attempt.diagnose(answer);
-                }
-            });
-    }
-}
-
-fn title_bar(ui: &mut Ui, desk: &mut Desk) -> Option<Turn> {
-    let (mode, mut turn) = (desk.attempt.choice.mode, None);
-    ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-        if mode == Mode::Demonstration {
-            turn = action(ui, "Lessons", Key::Escape, false).then_some(Turn::ToMenu);
-            if action(ui, "Next", Key::Enter, true) {
-                (desk.reading, desk.is_paused) = (0.0, false);
+        dialog(ui, 560.0, |ui| {
+            ui.weak(self.words.say("The work has ended."));
+            ui.label(headline(self.words.of(&attempt.lesson.question)));
+            self.answers(ui, attempt, prose);
+            ui.add_space(FINGER / 4.0);
+            let confirm = |ui: &mut Ui| action(ui, self.words.say("Confirm"), Key::Enter, true);
+            let is_confirmed = ui.add_enabled_ui(self.marked.is_some(), confirm).inner;
+            if let Some(answer) = self.marked.filter(|_| is_confirmed) {
+                attempt.diagnose(answer);
             }
-        } else if action(ui, "Hand in", Key::F10, false) {
-            desk.attempt.finish();
-        }
-        if mode != Mode::Exam {
-            let text = if desk.is_paused { "Go on" } else { "Pause" };
-            desk.is_paused ^= action(ui, text, Key::Space, false);
-        }
-        let (time, limit) = (desk.attempt.time(), desk.attempt.lesson.time_limit);
-        ui.label(prose(&format!("{} of {}", clock(time), clock(limit))));
-        ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-            ui.label(
-                RichText::new(mode_title(mode))
-                    .heading()
-                    .color(paint(ACCENT)),
-            );
-            let title = RichText::new(&desk.attempt.lesson.title).heading();
-            ui.add(egui::Label::new(title).truncate());
-        });
-    });
-    turn
-}
-
-/// The caption or hint, then what the machine and the trainee's own checks say, newest first.
-fn messages(ui: &mut Ui, desk: &Desk) {
-    let attempt = &desk.attempt;
-    if !attempt.caption().is_empty() {
-        banner(ui, ACCENT, RichText::new(attempt.caption()).heading());
-    }
-    if let Some(hint) = attempt.hint() {
-        banner(ui, ACCENT, prose(&format!("Hint: {hint}")));
-    }
-    let notices = attempt.notices().map(|event| {
-        let (kind, color) = match event.kind {
-            EventKind::Note => ("You find", ACCENT),
-            EventKind::Interlock => ("Refused", status_color(Status::Warn)),
-            EventKind::Alarm | EventKind::Timeout => ("Alarm", status_color(Status::Warn)),
-            _ => ("Damage", verdict_color(false)),
-        };
-        let message = match event.kind {
-            // Its own message quotes the step's formula, which no operator's panel does.
-            EventKind::Timeout => format!("Timed out: {}", event.source),
-            _ => event.message.clone(),
-        };
-        (event.time, kind, color, message)
-    });
-    let acts = (attempt.unsafe_acts()).filter(|_| attempt.choice.mode == Mode::Practice);
-    let acts =
-        acts.map(|(time, _, message)| (time, "Unsafe", verdict_color(false), message.into()));
-    let mut notices: Vec<_> = notices.chain(acts).collect();
-    notices.sort_by(|a, b| b.0.total_cmp(&a.0));
-    if notices.is_empty() {
-        ui.weak("Alarms, and what you find when you check the machine, appear here.");
-    }
-    for (time, kind, color, message) in notices.into_iter().take(NOTICES_SHOWN) {
-        let is_news = attempt.simulation().time() - time < NEWS_TIME;
-        ui.horizontal_top(|ui| {
-            ui.label(prose(&clock(attempt.since_handover(time))).weak());
-            ui.label(prose(kind).color(paint(color)));
-            let text = match is_news {
-                true => prose(&message),
-                false => prose(&message).color(paint(FAINT_INK)),
-            };
-            ui.add(egui::Label::new(text).wrap());
         });
     }
 }

@@ -12,8 +12,10 @@ use crate::error::Result;
 use crate::scene::{Origin, ROOT_FILE};
 use crate::sim::Recording;
 use crate::sim::session::Command;
+use crate::training::Record;
 use crate::viewer::live::{Problem, Source};
 use crate::viewer::theme;
+use crate::viewer::training::RecordScreen;
 
 /// What ends the work on the open scene.
 pub enum Leave {
@@ -44,6 +46,8 @@ pub struct Documents {
     /// That of the last dialog.
     folder: Option<PathBuf>,
     pub has_quit: bool,
+    /// A training record, which covers the workbench until it is closed.
+    pub record: Option<RecordScreen>,
 }
 
 /// A scene goes by its folder's name, unless its file has one of its own.
@@ -120,7 +124,8 @@ impl Documents {
     }
 
     fn go_on(&mut self, desk: &mut Desk) {
-        match self.leaving.is_some() && desk.live.edits.is_unsaved() {
+        let keeps_scene = matches!(&self.leaving, Some(Leave::File(path)) if Record::is_at(path));
+        match self.leaving.is_some() && !keeps_scene && desk.live.edits.is_unsaved() {
             true => self.step = Step::Asking,
             false => self.leave_now(desk),
         }
@@ -141,6 +146,11 @@ impl Documents {
 
     /// What a file is shows in its content, not in its name.
     fn open(&mut self, path: PathBuf, desk: &mut Desk) -> Result<()> {
+        if Record::is_at(&path) {
+            self.record = Some(RecordScreen::open(&path)?);
+            desk.preferences.note_recent(&path);
+            return Ok(());
+        }
         desk.live.open(match Recording::is_at(&path) {
             true => Source::Recording(path),
             false if path.is_file() => Source::Scene(Origin::Path(path)),

@@ -137,9 +137,18 @@ fn draw(
         head,
     };
     if close_requests.read().count() > 0 {
+        bench.documents.record = None;
         bench.documents.leave(Leave::Quit, desk);
     }
-    bench.show(context, desk);
+    if let Some(record) = &mut bench.documents.record {
+        let options = desk.stage.options;
+        if !record.show(&mut super::app::root_ui(context), desk.stage) {
+            bench.documents.record = None;
+        }
+        desk.stage.options = options;
+    } else {
+        bench.show(context, desk);
+    }
     if bench.documents.has_quit {
         exit.write(AppExit::Success);
     }

@@ -1,20 +1,24 @@
+mod class;
+mod fairness;
+mod shipped;
+
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::attempt::Phase;
-use super::debrief::Reason;
+use super::debrief::{Debrief, Reason};
+use super::notices::Tone;
 use super::record::utc;
 use super::sitting::Sitting;
 use super::*;
 use crate::error::Result;
-use crate::model::EventKind;
 use crate::scene::{Bundle, Origin};
 use crate::sim::Machine;
 use crate::tests::mutation::mutated;
 
-const PAGE: &str = include_str!("../../docs/training.md");
-const RIG: &str = include_str!("../../tests/fixtures/lesson-rig.ron");
-const RIGHT: &str = "press clean\npress forward\ndiagnose chip";
+const PAGE: &str = include_str!("../../../docs/training.md");
+const RIG: &str = include_str!("../../../tests/fixtures/lesson-rig.ron");
+const RIGHT: &str = "press look\npress clean\npress forward\ndiagnose chip";
 const PLAIN: &str = r#"name: "stall", briefing: "", procedure: "press forward",
     goals: Goal(about: "There", when: "slide.position > 99 mm")"#;
 
@@ -182,27 +186,27 @@ fn times_count_from_the_handover_and_waits_from_the_line_before() {
 
 #[test]
 fn an_exam_gives_no_hints_reasons_or_fault_names() {
-    let script = "press hammer\npress lock_out\npress forward\nfinish";
+    let script = "press hammer\npress lock_out\nwait 1 s\npress forward\nfinish";
     let told = |mode| {
         let attempt = played(example(), mode, script);
-        let kinds: Vec<_> = attempt.notices().map(|event| event.kind).collect();
+        let kinds: Vec<_> = attempt.notices().iter().map(|notice| notice.tone).collect();
         (attempt.hint().map(str::to_owned), kinds)
     };
     assert_eq!(told(Mode::Exam), (None, vec![]));
-    let kinds = vec![EventKind::Overload, EventKind::Interlock];
+    let kinds = vec![Tone::Refused, Tone::Damage];
     assert_eq!(
         told(Mode::Practice),
-        (Some("Clean the guide.".into()), kinds)
+        (Some("Look at the guide before you clean it.".into()), kinds)
     );
 }
 
 #[test]
-fn the_moment_is_rerun_exactly() {
+fn a_mistake_is_rerun_exactly() {
     let script = "6 s: press clean\n7 s: press forward\n8 s: press hammer\n8.5 s: finish";
     let attempt = played(example(), Mode::Exam, script);
     assert_eq!(attempt.debrief().moment_s, 8.01);
-    let (mut rerun, moment) = attempt.rewound_to_moment(1.5);
-    assert!((moment - rerun.time() - 1.5).abs() < 0.011);
+    let mut rerun = attempt.rewound_to(attempt.mistakes()[0].time - 1.5);
+    assert!((attempt.since_handover(rerun.time()) - 6.51).abs() < 0.011);
     rerun.step_to(attempt.simulation().step_count(), |_| {});
     assert_eq!(
         rerun.simulation().state_hash(),
@@ -217,6 +221,7 @@ fn any_attempt_replays_to_the_same_debrief() {
         "press forward",
         "release forward",
         "press clean",
+        "press look",
         "press guard_open",
         "release guard_open",
         "press hammer",
@@ -244,7 +249,7 @@ fn any_attempt_replays_to_the_same_debrief() {
 #[test]
 fn a_demonstration_on_the_clock_ends_as_one_without_it() {
     let begun = || begin(example(), Mode::Demonstration, 1).unwrap();
-    let sitting = Sitting::start(begun()).unwrap();
+    let sitting = Sitting::start(begun(), None).unwrap();
     while sitting.desk().attempt.phase() != Phase::Over {
         sitting.desk().reading = 0.0;
         std::thread::sleep(Duration::from_millis(10));
@@ -257,9 +262,10 @@ fn a_demonstration_on_the_clock_ends_as_one_without_it() {
 #[test]
 fn an_exam_at_the_window_is_judged_as_it_is_handed_in() {
     let handed_in = |script: &str| {
-        let sitting = Sitting::start(begin(example(), Mode::Exam, 1).unwrap()).unwrap();
+        let sitting = Sitting::start(begin(example(), Mode::Exam, 1).unwrap(), None).unwrap();
         let attempt = &mut sitting.desk().attempt;
-        let script = format!("diagnose weak\npress lock_out\nwait 9 s\n{script}\nfinish");
+        let script =
+            format!("diagnose weak\npress look\npress lock_out\nwait 9 s\n{script}\nfinish");
         attempt.play(&attempt.read_script("script", &script).unwrap());
         let replayed = Record::of(attempt, "A").replay().unwrap();
         assert_eq!(replayed.debrief(), attempt.debrief());
@@ -267,31 +273,6 @@ fn an_exam_at_the_window_is_judged_as_it_is_handed_in() {
     };
     assert_eq!(handed_in(""), (true, true));
     assert_eq!(handed_in("release lock_out"), (true, false));
-}
-
-/// An exam at the window goes on until it is handed in, so a goal must not slip away by itself.
-#[test]
-fn the_goals_of_shipped_lessons_stay_reached() {
-    let mut problems = Vec::new();
-    for scene in crate::scene::shipped() {
-        let machine = Arc::new(Machine::load(&Origin::find(scene).unwrap(), &[]).unwrap());
-        for Lesson { name, cases, .. } in read_lessons(&machine).unwrap() {
-            for seed in 0..cases.len() as u64 {
-                let (lesson, mode) = (name.clone(), Mode::Exam);
-                let mut attempt = Attempt::begin(&machine, Choice { lesson, mode, seed }).unwrap();
-                attempt.demonstrate();
-                (attempt.ending, attempt.ends_at_goals) = (None, false);
-                attempt.play(&attempt.read_script("script", "5 s: finish").unwrap());
-                if !attempt.debrief().passed {
-                    problems.push(format!(
-                        "{scene} {name} {seed}: {}",
-                        attempt.debrief().verdict()
-                    ));
-                }
-            }
-        }
-    }
-    assert_eq!(problems, [""; 0]);
 }
 
 #[test]
@@ -336,6 +317,16 @@ fn bad_lessons_are_refused_with_their_cause() {
         (r#"answers: {"a": "A"}"#, "two or more"),
         (r#"hints: ["Go"]"#, "Hint(…)"),
         (r#"excused: "nothing""#, "unknown alarm, check or part"),
+        (r#"vary: {"chip": (1, 2)}"#, "unknown variable or parameter"),
+        (
+            r#"vary: {"chip_at": ("2 mm", "1 mm")}"#,
+            "less than the most",
+        ),
+        (r#"vary: {"thrust": "1 N"}"#, "(least, most)"),
+        (
+            r#"evidence: Evidence(about: "", operating: "look")"#,
+            "needs `answers`",
+        ),
         (r#"par_time: "5 min""#, "shorter than"),
         (r#"view: "side""#, "unknown view"),
         (r#"unsafe: Unsafe(name: "a", message: "")"#, "give `when`"),

@@ -4,6 +4,7 @@ mod beside_mujoco;
 mod lessons;
 mod measure;
 mod precision;
+mod stress;
 
 use std::process::{Command, Stdio};
 use std::time::Instant;
@@ -33,13 +34,14 @@ fn main() {
     {
         return precision::measure(request);
     }
-    let sections: [(&str, fn()); 6] = [
+    let sections: [(&str, fn()); 7] = [
         ("machines", machines),
         ("lessons", lessons::keep_up),
         ("copies", copies),
         ("cores", cores),
         ("mujoco", beside_mujoco::compare),
         ("precision", precision::compare),
+        ("stress", stress::fields),
     ];
     let names = sections.map(|(name, _)| name);
     if let Some(word) = wanted.iter().find(|word| !names.contains(&word.as_str())) {

@@ -4,7 +4,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::geometry::{Vec3, fan, split_polygon};
+use crate::geometry::{Bounds, Vec3, fan, split_polygon};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Cube {
@@ -83,6 +83,16 @@ impl Fragment {
 
     pub fn centre(&self) -> Vec3 {
         self.corners.iter().sum::<Vec3>() / self.corners.len() as f64
+    }
+
+    /// From its plane, and from the box round it.
+    pub fn rough_distance(&self, point: Vec3) -> f64 {
+        let height = self
+            .area_vector()
+            .normalize_or_zero()
+            .dot(point - self.corners[0]);
+        height.abs()
+            + Bounds::around(self.corners.iter().copied()).distance(&Bounds::around([point]))
     }
 }
 

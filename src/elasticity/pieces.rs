@@ -76,19 +76,22 @@ impl Pieces {
         pieces
     }
 
-    /// The piece that holds a point, or else the fullest in its cube.
+    /// The piece that holds a point, or else the nearest in its cube.
     pub fn at(&self, point: Vec3) -> Option<usize> {
-        let mut candidates = self.in_cube.get(&self.layout.leaf_at(point))?.clone();
-        let fill = |&index: &usize| self.all[index].moments.fill();
-        let fullest = candidates
-            .clone()
-            .max_by(|a, b| fill(a).total_cmp(&fill(b)));
-        match candidates.len() {
-            1 => fullest,
-            _ => candidates
-                .find(|&index| self.all[index].holds(point))
-                .or(fullest),
+        let candidates = self.in_cube.get(&self.layout.leaf_at(point))?.clone();
+        if candidates.len() == 1 {
+            return Some(candidates.start);
         }
+        let distance = |&index: &usize| {
+            let distances = self.all[index]
+                .fragments()
+                .map(|own| own.rough_distance(point));
+            distances.fold(f64::INFINITY, f64::min)
+        };
+        (candidates
+            .clone()
+            .find(|&index| self.all[index].holds(point)))
+        .or_else(|| candidates.min_by(|a, b| distance(a).total_cmp(&distance(b))))
     }
 
     /// For each piece, the first of the solid that it belongs to.

@@ -10,9 +10,9 @@ pub type Stress = [f32; 6];
 pub trait Tensor {
     fn von_mises(&self) -> f32;
 
-    /// At a surface that bears a known traction. The strains along the surface are kept, as a
-    /// strain gauge would read them; those across it, which elements give worst, follow from the traction.
-    fn bearing(&self, traction: Vec3, normal: Vec3, poisson: f64) -> Self;
+    /// The strains along the surface are kept, as a strain gauge would read them. Those across it,
+    /// which elements give worst, follow from there being no traction.
+    fn on_free_surface(&self, normal: Vec3, poisson: f64) -> Self;
 
     /// The greatest principal stress; negative under pressure all round.
     fn principal(&self) -> f32;
@@ -26,10 +26,10 @@ impl Tensor for Stress {
         (normal / 2.0 + 3.0 * (xy * xy + yz * yz + zx * zx)).sqrt()
     }
 
-    fn bearing(&self, traction: Vec3, normal: Vec3, poisson: f64) -> Self {
+    fn on_free_surface(&self, normal: Vec3, poisson: f64) -> Self {
         let [x, y, z, xy, yz, zx] = self.map(f64::from);
         let tensor = Mat3::from_cols_array(&[x, xy, zx, xy, y, yz, zx, yz, z]);
-        let lacking = traction - tensor * normal;
+        let lacking = -tensor * normal;
         let (across, lateral) = (lacking.dot(normal), poisson / (1.0 - poisson));
         let (a, n) = (lacking - normal * across * (1.0 + lateral) / 2.0, normal);
         let added = |i: usize, j: usize| a[i] * n[j] + a[j] * n[i];

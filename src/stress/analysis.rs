@@ -286,7 +286,7 @@ impl Analysis {
             self.poisson,
         );
         let field = |((unit, mut samples), solution): ((&&UnitLoad, Samples), _)| {
-            self.meet_tractions(unit, &mut samples);
+            self.free_the_surface(unit, &mut samples);
             UnitField::new(&self.surface, samples, solution)
         };
         Ok(units
@@ -340,22 +340,19 @@ impl Analysis {
         }
     }
 
-    fn meet_tractions(&self, unit: &UnitLoad, samples: &mut Samples) {
-        let (surface, mesh) = (&self.surface, &self.surface.mesh);
-        let mut tractions = vec![Vec3::ZERO; mesh.positions.len()];
-        if let UnitLoad::On(patch, traction) = unit {
-            for (triangle, own) in patch.tractions(surface, *traction) {
-                let area = surface.facet(triangle).area();
-                for (vertex, own) in mesh.triangles[triangle as usize].into_iter().zip(own) {
-                    let round = surface.areas_round[vertex as usize].max(f64::MIN_POSITIVE);
-                    tractions[vertex as usize] += own * (area / round);
-                }
-            }
-        }
-        for ((stress, traction), &normal) in
-            samples.stress.iter_mut().zip(tractions).zip(&mesh.normals)
+    /// Under its own load, the stress is left as the elements give it.
+    fn free_the_surface(&self, unit: &UnitLoad, samples: &mut Samples) {
+        let is_loaded =
+            |vertex| matches!(unit, UnitLoad::On(patch, _) if patch.normal_near(vertex).is_some());
+        for (vertex, (stress, &normal)) in samples
+            .stress
+            .iter_mut()
+            .zip(&self.surface.mesh.normals)
+            .enumerate()
         {
-            *stress = stress.bearing(traction, normal, self.poisson);
+            if !is_loaded(vertex) {
+                *stress = stress.on_free_surface(normal, self.poisson);
+            }
         }
     }
 }

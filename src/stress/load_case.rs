@@ -18,6 +18,8 @@ const NEGLIGIBLE: (f64, f64) = (2e-3, 1e-7);
 const HIDDEN_PER_TRACTION: f64 = 3.0;
 /// Cosine above which a vertex beside a patch is on the same face.
 const SAME_FACE: f64 = 0.8;
+/// A patch of more than this many times the square of the mean wall takes up a whole section.
+const WHOLE_SECTION: f64 = 1.5;
 /// The axes of each product of two components of the spin.
 pub const SPINS: [[usize; 2]; 6] = [[0, 0], [1, 1], [2, 2], [0, 1], [1, 2], [2, 0]];
 
@@ -49,7 +51,7 @@ pub struct Placed {
     /// What of the load is spread evenly, and the pressure whose shape is assumed.
     bonded: [Vec3; 2],
     pressure: Option<(Traction, f64)>,
-    /// A joined section passes its stress on smoothly to the faces beside it. A bearing face does not.
+    /// A whole section passes its stress on smoothly to the faces beside it. A contact or a spot does not.
     is_joined: bool,
 }
 
@@ -168,7 +170,7 @@ impl Member {
                 bonded: rest,
                 // A pressure that the scene states is a true boundary condition, and hides nothing.
                 pressure: pressure.filter(|_| basis != Basis::Stated),
-                is_joined: !is_contact && basis != Basis::AssumedSize,
+                is_joined: !is_contact && patch.area > WHOLE_SECTION * analysis.wall.powi(2),
                 patch,
                 basis,
                 load,

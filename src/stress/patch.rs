@@ -18,7 +18,7 @@ pub struct Patch {
     pub is_flat: bool,
     /// The inverse of its second moment of area.
     mobility: Mat3,
-    /// For each vertex of the surface that is on it or within a pad of it, its own normal there in
+    /// For each vertex of the surface that is on it or its rim, its own normal there in
     /// hundredths; else zero.
     nearby_normals: Vec<[i8; 3]>,
 }
@@ -90,7 +90,7 @@ impl Patch {
         for (facet, _) in facets() {
             let (middle, normal) = (facet.centre(), facet.area_vector().normalize_or_zero());
             let spot =
-                [middle * 3.0 / surface.pad_size, normal * 8.0].map(|key| key.round().as_ivec3());
+                [middle * 1.5 / surface.pad_size, normal * 8.0].map(|key| key.round().as_ivec3());
             let rim = seen.insert(spot).then(|| surface.vertices_near(middle));
             for vertex in rim
                 .into_iter()
@@ -167,7 +167,7 @@ impl Patch {
         [shift / self.area - turn.cross(self.centre), turn]
     }
 
-    /// Of a vertex that is on it or within a pad of it.
+    /// Of a vertex that is on it or its rim.
     pub fn normal_near(&self, vertex: usize) -> Option<Vec3> {
         Some(self.nearby_normals[vertex])
             .filter(|&own| own != [0; 3])

@@ -116,11 +116,11 @@ impl StressResult {
         ));
     }
 
-    /// Such as `488 MPa (+3.1 % on coarser cells)`.
+    /// Such as `488 MPa (+3.1 % between two resolutions)`.
     pub(crate) fn peak_text(&self) -> String {
         let change = self
             .change
-            .map(|change| format!(" ({:+.1} % on coarser cells)", 100.0 * change));
+            .map(|change| format!(" ({:+.1} % between two resolutions)", 100.0 * change));
         megapascals(self.von_mises_pa) + &change.unwrap_or_default()
     }
 

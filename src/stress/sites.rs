@@ -354,10 +354,9 @@ impl Finder<'_> {
         let guides = |pad: &Pad| {
             axes.iter().all(|&(line, is_turn)| match is_turn {
                 true => {
-                    pad.normal
-                        .dot(outwards(pad, line).normalize_or_zero())
-                        .abs()
-                        > 0.93
+                    let outwards = outwards(pad, line).normalize_or_zero();
+                    pad.normal.dot(outwards).abs() > 0.9
+                        && pad.normal.dot(line[1].cross(outwards)).abs() < 0.1
                 }
                 false => pad.normal.dot(line[1]).abs() < 0.1,
             })

@@ -11,6 +11,8 @@ use crate::geometry::{Mesh, Scrap, Vec3};
 
 /// A pad's side, as a share of the largest cube's.
 const PAD_PER_CUBE: f64 = 0.5;
+/// The rim of a patch, in which its stress is not counted either, is a whole cube wide.
+const RIM_PER_PAD: f64 = 2.0;
 /// Stress is not counted within this many of their own cubes of a sharp edge or an unresolved fillet.
 const HATCH_PER_CUBE: f64 = 1.25;
 
@@ -37,9 +39,7 @@ pub struct Surface {
     pub zones: [Zone; 2],
     /// For each vertex, its [`Zone::distance`] from both.
     pub distances: Vec<[f32; 2]>,
-    /// For each vertex, the area of the triangles round it.
-    pub areas_round: Vec<f64>,
-    /// The vertices in each block of a pad's size.
+    /// The vertices in each block as wide as a rim.
     blocks: FxHashMap<Block, Vec<u32>>,
 }
 
@@ -72,7 +72,6 @@ impl Surface {
                 .iter()
                 .map(|&at| zones.each_ref().map(|zone| zone.distance(at))))
             .collect(),
-            areas_round: vec![0.0; mesh.positions.len()],
             blocks: FxHashMap::default(),
             pads: Vec::new(),
             mesh,
@@ -82,7 +81,7 @@ impl Surface {
         for (vertex, &point) in (0..).zip(&surface.mesh.positions) {
             surface
                 .blocks
-                .entry(block_of(point, pad_size))
+                .entry(block_of(point, RIM_PER_PAD * pad_size))
                 .or_default()
                 .push(vertex);
         }
@@ -90,9 +89,6 @@ impl Surface {
         for triangle in 0..surface.mesh.triangles.len() as u32 {
             let (scrap, frame) = (surface.facet(triangle), grid.frame);
             let area = scrap.area_vector();
-            for vertex in surface.mesh.triangles[triangle as usize] {
-                surface.areas_round[vertex as usize] += area.length();
-            }
             let facing = (frame.axes.transpose() * area.normalize_or_zero() * 3.0).round();
             let block = block_of(frame.to_grid(scrap.centre()), pad_size / frame.unit);
             pads.entry((block, facing.as_ivec3().to_array()))
@@ -135,9 +131,10 @@ impl Surface {
         Scrap { triangle, corners }
     }
 
-    /// The vertices within a pad's size of a point.
+    /// The vertices within the width of a patch's rim of a point.
     pub fn vertices_near(&self, point: Vec3) -> impl Iterator<Item = u32> + '_ {
-        let [x, y, z] = block_of(point, self.pad_size);
+        let reach = RIM_PER_PAD * self.pad_size;
+        let [x, y, z] = block_of(point, reach);
         let blocks =
             (0..27).map(move |code| [x + code % 3 - 1, y + code / 3 % 3 - 1, z + code / 9 - 1]);
         let all = blocks

@@ -128,7 +128,7 @@ impl Material {
             + 0.16 * facing(FILL_LIGHT);
         if self.has_field {
             // Gently lit, so that its colours can still be matched with the scale.
-            let color = Rgb::of(field_color(surface.shade.x)).times(0.5 + 0.5 * light);
+            let color = Rgb::of(field_color(surface.shade.x)).times(0.62 + 0.38 * light);
             let is_line = pixels.element_sum().rem_euclid(0.7 * HATCH_PITCH) < 1.5;
             let is_dark = !(0.2..0.8).contains(&surface.shade.x);
             let ink = Rgb::of(if is_dark { PAPER } else { INK });

@@ -1,5 +1,7 @@
 //! `mechtwin stress`, and the options with which other commands ask for stress fields.
 
+mod timings;
+
 use std::path::PathBuf;
 
 use serde::Serialize;
@@ -38,6 +40,9 @@ pub struct Args {
     calculix: Option<PathBuf>,
     #[command(flatten)]
     style: StyleArgs,
+    /// For the benchmarks: print as JSON how long each stage takes, and nothing else
+    #[arg(long, hide = true)]
+    timings: bool,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -136,6 +141,9 @@ pub fn execute(args: &Args) -> Verdict {
         }
     };
     files::check_outputs(&args.output, &machine.scene.files_on_disk())?;
+    if args.timings {
+        return timings::say(Simulation::new(machine, &plan)?, part).map(|()| true);
+    }
     let mut progress = Progress::new(SETTLING);
     let member = machine.member(part)?;
     let mut now = Simulation::new(machine.clone(), &plan)?;

@@ -1,6 +1,6 @@
 //! Hands the loader the kinds of the modules that build on `sim`, which cannot name them itself.
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::scene::{self, Kind, Origin, Scene};
 use crate::sim::{self, Extension, Machine, Plan, Recording, Stepping};
 use crate::{fieldbus, training};
@@ -33,10 +33,24 @@ impl Machine {
         plan: &Plan,
         stepping: Stepping,
     ) -> Result<Self> {
-        Self::load_with(origin, overrides, plan, stepping, EXTENSIONS).map_err(|error| match origin
-        {
-            Origin::Path(path) => Recording::mistaken_for_scene(path).unwrap_or(error),
-            _ => error,
-        })
+        Self::load_with(origin, overrides, plan, stepping, EXTENSIONS)
+            .map_err(|error| match origin {
+                Origin::Path(path) => Recording::mistaken_for_scene(path).unwrap_or(error),
+                _ => error,
+            })
+            .map_err(with_advice_on_fields)
+    }
+}
+
+fn with_advice_on_fields(error: Error) -> Error {
+    let message = error.message();
+    match message.starts_with("unknown")
+        && [".stress`", ".deflection`"]
+            .iter()
+            .any(|end| message.contains(end))
+    {
+        true => error
+            .with_note("a part has that signal once the scene has `StressField(part: \"NAME\")`"),
+        false => error,
     }
 }

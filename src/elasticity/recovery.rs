@@ -6,12 +6,14 @@
 use rayon::prelude::*;
 
 use super::cells::Cells;
-use super::serendipity::{Lame, NODES, monomials, slopes};
+use super::serendipity::{Lame, NODES, Polynomial, monomials, slopes};
 use super::tensor::Stress;
-use crate::geometry::{Mesh, Vec3};
+use crate::geometry::{Mat3, Mesh, Vec3};
 
 /// How far a cube's stress counts beyond its faces, in half sides.
 const OVERLAP: f64 = 0.6;
+/// Probes that one task samples.
+const TASK: usize = 1024;
 
 /// Points of a part, each with the pieces that tell its state, and their weights.
 pub struct Probes(Vec<(Vec3, Vec<(usize, f64)>)>);
@@ -24,8 +26,8 @@ pub struct Samples {
     pub displacement: Vec<[f32; 3]>,
 }
 
-/// By monomial, axis and load.
-type Coefficients<const N: usize> = [[[f32; N]; 3]; NODES];
+/// A piece's displacement along each axis. Only its sum over the nodes needs double precision.
+type Polynomials = [[f32; NODES]; 3];
 
 impl Cells {
     /// At the vertices of the part's surface, or of a cut through it.
@@ -71,107 +73,119 @@ impl Cells {
 
     /// One set of samples for each set of the nodes' displacements.
     pub fn sample(&self, probes: &Probes, solved: &[&[Vec3]], poisson: f64) -> Vec<Samples> {
-        match solved.len() {
-            0 | 1 => self.sample_lanes::<1>(probes, solved, poisson),
-            2..=4 => self.sample_lanes::<4>(probes, solved, poisson),
-            _ => (solved
-                .chunks(8)
-                .flat_map(|some| self.sample_lanes::<8>(probes, some, poisson)))
-            .collect(),
-        }
-    }
-
-    fn sample_lanes<const N: usize>(
-        &self,
-        probes: &Probes,
-        solved: &[&[Vec3]],
-        poisson: f64,
-    ) -> Vec<Samples> {
         let mut is_read = vec![false; self.elements.len()];
         (probes.0.iter().flat_map(|probe| &probe.1)).for_each(|own| is_read[own.0] = true);
-        let of_piece = |(piece, &is_read): (usize, &bool)| {
-            is_read.then(|| Box::new(self.coefficients::<N>(piece, solved)))
+        // For each piece, where its polynomials begin: one for each set.
+        let (mut firsts, mut count) = (Vec::new(), 0);
+        for &is_read in &is_read {
+            firsts.push(count);
+            count += usize::from(is_read) * solved.len();
+        }
+        let read = Vec::from_iter((0..is_read.len()).filter(|&piece| is_read[piece]));
+        let mut polynomials = vec![[[0.0; NODES]; 3]; count];
+        (polynomials.par_chunks_mut(solved.len().max(1)).zip(read)).for_each(|(own, piece)| {
+            (own.iter_mut().zip(solved)).for_each(|(own, solved)| self.fit(piece, solved, own));
+        });
+
+        let blank = || Samples {
+            stress: vec![[0.0; 6]; probes.0.len()],
+            displacement: vec![[0.0; 3]; probes.0.len()],
         };
-        let coefficients: Vec<_> = is_read.par_iter().enumerate().map(of_piece).collect();
-        let (axes, Lame { lambda, mu }) = (self.frame.axes.as_mat3(), Lame::new(poisson));
-        let at_probe = |(point, pieces): &(Vec3, Vec<(usize, f64)>)| {
-            let (mut along_grid, mut moved) = ([[[0.0; N]; 3]; 3], [[0.0; N]; 3]);
-            for (rank, &(piece, weight)) in pieces.iter().enumerate() {
-                let Some(own) = &coefficients[piece] else {
-                    continue;
-                };
-                let cube = self.pieces.all[piece].cube;
-                let (local, half) = (
-                    cube.local(*point),
-                    f64::from(cube.size) / 2.0 * self.frame.unit,
-                );
-                for (sum, slopes) in along_grid.iter_mut().zip(slopes(local)) {
-                    accumulate(sum, own, &slopes, weight / half);
+        let mut samples = Vec::from_iter(solved.iter().map(|_| blank()));
+        let mut tasks = Vec::from_iter(probes.0.chunks(TASK).map(|probes| (probes, Vec::new())));
+        for own in &mut samples {
+            let chunks = own
+                .stress
+                .chunks_mut(TASK)
+                .zip(own.displacement.chunks_mut(TASK));
+            (tasks.iter_mut().zip(chunks)).for_each(|(task, chunk)| task.1.push(chunk));
+        }
+        let material = Lame::new(poisson);
+        tasks.into_par_iter().for_each(|(probes, mut chunks)| {
+            let mut gradients = vec![[[0.0; 3]; 3]; chunks.len()];
+            for (index, (point, pieces)) in probes.iter().enumerate() {
+                gradients.fill([[0.0; 3]; 3]);
+                for (rank, &(piece, weight)) in pieces.iter().enumerate() {
+                    let (cube, own) = (self.pieces.all[piece].cube, &polynomials[firsts[piece]..]);
+                    let (local, half) = (
+                        cube.local(*point),
+                        f64::from(cube.size) / 2.0 * self.frame.unit,
+                    );
+                    for axis in 0..3 {
+                        let slopes = narrowed(&slopes(local, axis), weight / half);
+                        (gradients.iter_mut().zip(own))
+                            .for_each(|(sum, own)| add_values(&mut sum[axis], own, &slopes));
+                    }
+                    if rank == 0 {
+                        let values = narrowed(&monomials(local), 1.0);
+                        (chunks.iter_mut().zip(own))
+                            .for_each(|(chunk, own)| add_values(&mut chunk.1[index], own, &values));
+                    }
                 }
-                if rank == 0 {
-                    accumulate(&mut moved, own, &monomials(local), 1.0);
+                for (chunk, gradient) in chunks.iter_mut().zip(&gradients) {
+                    chunk.0[index] = hooke(gradient, self.frame.axes, material);
                 }
             }
-            std::array::from_fn::<_, N, _>(|lane| {
-                let slope = |i: usize, j: usize| -> f32 {
-                    (0..3)
-                        .map(|k| along_grid[k][i][lane] * axes.col(k)[j])
-                        .sum()
-                };
-                let [x, y, z] = [0, 1, 2].map(|axis| slope(axis, axis));
-                let [x, y, z] =
-                    [x, y, z].map(|own| lambda as f32 * (x + y + z) + 2.0 * mu as f32 * own);
-                let [xy, yz, zx] =
-                    [(0, 1), (1, 2), (2, 0)].map(|(i, j)| mu as f32 * (slope(i, j) + slope(j, i)));
-                ([x, y, z, xy, yz, zx], moved.map(|axis| axis[lane]))
-            })
-        };
-        let all: Vec<_> = probes.0.par_iter().map(at_probe).collect();
-        let of_lane = |lane: usize| {
-            let (stress, displacement) = all.iter().map(|probe| probe[lane]).unzip();
-            Samples {
-                stress,
-                displacement,
-            }
-        };
-        (0..solved.len()).into_par_iter().map(of_lane).collect()
+        });
+        samples
     }
 
-    fn coefficients<const N: usize>(&self, piece: usize, solved: &[&[Vec3]]) -> Coefficients<N> {
-        let (element, mut sums) = (&self.elements[piece], [[[0.0; N]; 3]; NODES]);
+    fn fit(&self, piece: usize, solved: &[Vec3], into: &mut Polynomials) {
+        let (element, mut sums) = (&self.elements[piece], [[0.0; NODES]; 3]);
         for (&node, function) in element.nodes.iter().zip(&element.functions) {
-            let moved = |lane: usize| {
-                solved
-                    .get(lane)
-                    .map_or(Vec3::ZERO, |own| own[node as usize])
-            };
-            let moved: [[f64; N]; 3] =
-                [0, 1, 2].map(|axis| std::array::from_fn(|lane| moved(lane)[axis]));
-            for (sum, share) in sums
-                .iter_mut()
-                .zip(function)
-                .filter(|own| own.1.abs() > 1e-12)
-            {
-                let lanes = sum.as_flattened_mut().iter_mut().zip(moved.as_flattened());
-                lanes.for_each(|(sum, moved)| *sum += share * moved);
+            for (sum, moved) in sums.iter_mut().zip(solved[node as usize].to_array()) {
+                (sum.iter_mut().zip(function)).for_each(|(sum, share)| *sum += share * moved);
             }
         }
-        sums.map(|axes| axes.map(|lanes| lanes.map(|sum: f64| sum as f32)))
+        (into.iter_mut().zip(&sums)).for_each(|(own, sum)| *own = narrowed(sum, 1.0));
     }
 }
 
 #[inline]
-fn accumulate<const N: usize>(
-    sum: &mut [[f32; N]; 3],
-    own: &Coefficients<N>,
-    values: &[f64; NODES],
-    scale: f64,
-) {
-    let mut total = *sum;
-    for (own, value) in own.iter().zip(values) {
-        let factor = (value * scale) as f32;
-        let lanes = total.as_flattened_mut().iter_mut().zip(own.as_flattened());
-        lanes.for_each(|(sum, own)| *sum += factor * own);
+fn narrowed(values: &Polynomial, scale: f64) -> [f32; NODES] {
+    let mut all = [0.0; NODES];
+    (all.iter_mut().zip(values)).for_each(|(own, value)| *own = (value * scale) as f32);
+    all
+}
+
+/// In four lanes, so that it takes vector instructions.
+#[inline]
+fn add_values(sums: &mut [f32; 3], polynomials: &Polynomials, monomials: &[f32; NODES]) {
+    for (sum, own) in sums.iter_mut().zip(polynomials) {
+        let mut lanes = [0.0; 4];
+        for (a, b) in own
+            .as_chunks::<4>()
+            .0
+            .iter()
+            .zip(monomials.as_chunks::<4>().0)
+        {
+            lanes = [
+                lanes[0] + a[0] * b[0],
+                lanes[1] + a[1] * b[1],
+                lanes[2] + a[2] * b[2],
+                lanes[3] + a[3] * b[3],
+            ];
+        }
+        *sum += (lanes[0] + lanes[2]) + (lanes[1] + lanes[3]);
     }
-    *sum = total;
+}
+
+/// From the displacement's derivatives along the grid's axes.
+fn hooke(along_grid: &[[f32; 3]; 3], axes: Mat3, Lame { lambda, mu }: Lame) -> Stress {
+    let column = |[x, y, z]: [f32; 3]| Vec3::new(x.into(), y.into(), z.into());
+    let gradient = Mat3::from_cols(
+        column(along_grid[0]),
+        column(along_grid[1]),
+        column(along_grid[2]),
+    ) * axes.transpose();
+    let shear = (gradient + gradient.transpose()) * mu;
+    let normal = (shear.diagonal() + lambda * gradient.diagonal().element_sum()).as_vec3();
+    [
+        normal.x,
+        normal.y,
+        normal.z,
+        shear.x_axis.y as f32,
+        shear.y_axis.z as f32,
+        shear.z_axis.x as f32,
+    ]
 }

@@ -52,17 +52,28 @@ pub fn dot(a: &Polynomial, b: &Polynomial) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
-pub fn monomials(at: Vec3) -> Polynomial {
-    let [x, y, z] = at.to_array().map(|x| [1.0, x, x * x, x * x * x]);
-    MONOMIALS.map(|[a, b, c]| x[a] * y[b] * z[c])
+#[inline]
+fn products(x: &[f64; 4], y: &[f64; 4], z: &[f64; 4]) -> Polynomial {
+    let mut all = [0.0; NODES];
+    for (product, &[a, b, c]) in all.iter_mut().zip(&MONOMIALS) {
+        *product = x[a % 4] * y[b % 4] * z[c % 4];
+    }
+    all
 }
 
-/// The monomials' derivatives along each axis.
-pub fn slopes(at: Vec3) -> [Polynomial; 3] {
-    let [x, y, z] = at.to_array().map(|x| [1.0, x, x * x, x * x * x]);
-    let [dx, dy, dz] = at.to_array().map(|x| [0.0, 1.0, 2.0 * x, 3.0 * x * x]);
-    [[dx, y, z], [x, dy, z], [x, y, dz]]
-        .map(|[x, y, z]| MONOMIALS.map(|[a, b, c]| x[a] * y[b] * z[c]))
+fn powers(x: f64) -> [f64; 4] {
+    [1.0, x, x * x, x * x * x]
+}
+
+pub fn monomials(at: Vec3) -> Polynomial {
+    products(&powers(at.x), &powers(at.y), &powers(at.z))
+}
+
+/// The monomials' derivatives along an axis.
+pub fn slopes(at: Vec3, axis: usize) -> Polynomial {
+    let mut factors = [powers(at.x), powers(at.y), powers(at.z)];
+    factors[axis] = [0.0, 1.0, 2.0 * at[axis], 3.0 * at[axis] * at[axis]];
+    products(&factors[0], &factors[1], &factors[2])
 }
 
 /// Lamé's constants for a modulus of one.

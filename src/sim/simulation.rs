@@ -254,7 +254,16 @@ impl Simulation {
                 .into_iter()
                 .chain(pose.rotation.to_array())
         });
-        let bytes = (self.values.all().iter().copied().chain(poses)).flat_map(f64::to_le_bytes);
+        // A field that is only looked at changes nothing.
+        let mut values = self.values.clone();
+        (self
+            .machine
+            .fields
+            .declared
+            .iter()
+            .flat_map(|field| field.slots))
+        .for_each(|slot| values[slot] = 0.0);
+        let bytes = (values.all().iter().copied().chain(poses)).flat_map(f64::to_le_bytes);
         crate::files::fingerprint(bytes)
     }
 

@@ -24,8 +24,8 @@ use crate::geometry::{Mat3, Mesh, Solid, Vec3};
 /// Shapes that are kept for reuse, and the bytes that the factors of all but the newest may take.
 const MOST_KEPT: usize = 6;
 const MOST_FACTOR_BYTES: usize = 700 << 20;
-/// Of the unit fields of one shape at one resolution. Past it, the longest unused go.
-const MOST_FIELD_BYTES: usize = 250 << 20;
+/// Of the unit fields of one shape, by resolution. Past it, those go that are not in use, the oldest first.
+const MOST_FIELD_BYTES: [usize; 3] = [20 << 20, 40 << 20, 200 << 20];
 
 pub struct Analysis {
     pub grid: Grid,
@@ -222,6 +222,9 @@ impl Analysis {
         if let Some(all) = known().into_iter().collect() {
             return Ok(all);
         }
+        if resolution == Resolution::Fine {
+            locked(&self.levels[Resolution::Sketch as usize].fields).clear();
+        }
         let (cells, probes) = self.cells(resolution)?;
         let mut stiffness = locked(&level.stiffness);
         let mut found = known();
@@ -245,7 +248,7 @@ impl Analysis {
         let each = 36 * self.surface.mesh.positions.len() + size_of::<Vec3>() * cells.nodes();
         let too_many = fields
             .len()
-            .saturating_sub((MOST_FIELD_BYTES / each).max(units.len()));
+            .saturating_sub((MOST_FIELD_BYTES[resolution as usize] / each).max(units.len()));
         fields.drain(..too_many);
         Ok(found)
     }

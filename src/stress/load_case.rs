@@ -153,7 +153,7 @@ impl Member {
             let load = Resultant::of(action.load.wrench(), patch.centre);
             let (mut rest, pressure) = (
                 [load.force, load.couple],
-                self.pressure_of(&patch, action.spread, load.force),
+                self.pressure_of((&patch, basis), action.spread, load.force),
             );
             if let Some((traction, pressure)) = pressure {
                 let unit = self.resultant(&patch, traction);
@@ -205,18 +205,27 @@ impl Member {
     }
 
     /// The unit pressure that carries most of a load, and how much of it.
-    fn pressure_of(&self, patch: &Patch, spread: Spread, force: Vec3) -> Option<(Traction, f64)> {
+    fn pressure_of(
+        &self,
+        (patch, basis): (&Patch, Basis),
+        spread: Spread,
+        force: Vec3,
+    ) -> Option<(Traction, f64)> {
         match spread {
             Spread::Pressure(pressure) => Some((Traction::Pressure, pressure)),
-            Spread::Bearing if !patch.is_flat && force != Vec3::ZERO => {
-                let traction = Traction::bearing(force);
+            Spread::Bearing => {
+                let steps = match basis {
+                    Basis::Stated => 12.0,
+                    Basis::Touching => 6.0,
+                    Basis::AssumedSize | Basis::AssumedPlace => 2.0,
+                };
+                let traction = patch.bearing(force, steps)?;
                 let unit = self.resultant(patch, traction)[0];
-                // Faces that hardly face the load would have to wedge it, as a bore would a thrust.
-                let is_faced =
-                    unit.dot(force.normalize()) > (0.9 * unit.length()).max(0.02 * patch.area);
+                // Faces that hardly face the load would have to wedge it.
+                let is_faced = unit.dot(force) > 0.0 && unit.length() > 0.02 * patch.area;
                 is_faced.then(|| (traction, force.dot(unit) / unit.length_squared()))
             }
-            _ => None,
+            Spread::Bonded => None,
         }
     }
 }

@@ -16,6 +16,8 @@ pub struct Patch {
     pub area: f64,
     pub centre: Vec3,
     pub is_flat: bool,
+    /// Takes from a force what none of its faces can bear, as a bore cannot a thrust.
+    bearable: Mat3,
     /// The inverse of its second moment of area.
     mobility: Mat3,
     /// For each vertex of the surface that is on it or its rim, its own normal there in
@@ -33,14 +35,6 @@ pub enum Traction {
     Pressure,
     /// One pascal where it faces a load in this direction squarely, and less by the cosine.
     Bearing([i8; 3]),
-}
-
-impl Traction {
-    /// In steps of a few degrees, so that a load that turns needs only so many.
-    pub fn bearing(direction: Vec3) -> Self {
-        let steps = direction / direction.abs().max_element() * 8.0;
-        Self::Bearing(steps.round().to_array().map(|step| step as i8))
-    }
 }
 
 pub fn direction(steps: [i8; 3]) -> Vec3 {
@@ -80,6 +74,11 @@ impl Patch {
             })
         });
         let facing: Vec3 = facets().map(|(own, share)| own.area_vector() * share).sum();
+        let normals = facets().map(|(own, share)| {
+            let across = cross_matrix(own.area_vector().normalize_or_zero());
+            (Mat3::IDENTITY + across * across) * (own.area() * share / area)
+        });
+        let normals: Mat3 = normals.sum();
         let mut hasher = FxHasher::default();
         (triangles.iter()).for_each(|own| (own.0, own.1.to_bits()).hash(&mut hasher));
 
@@ -109,12 +108,22 @@ impl Patch {
         Some(Self {
             id: hasher.finish(),
             is_flat: facing.length() > 0.98 * area,
+            bearable: normals * (normals + Mat3::IDENTITY * 0.01).inverse(),
             mobility: second_moment.sum::<Mat3>().inverse(),
             triangles,
             area,
             centre,
             nearby_normals,
         })
+    }
+
+    /// The direction is rounded to so many `steps` in 45°, so that a load that turns needs only a few.
+    pub fn bearing(&self, force: Vec3, steps: f64) -> Option<Traction> {
+        let direction = (self.bearable * force)
+            .try_normalize()
+            .filter(|_| !self.is_flat)?;
+        let rounded = (direction / direction.abs().max_element() * steps).round();
+        Some(Traction::Bearing(rounded.to_array().map(|step| step as i8)))
     }
 
     /// Each of its triangles, with the traction at its corners.

@@ -305,6 +305,13 @@ impl Member {
                 .warnings
                 .push("past the yield strength, where a linear field no longer holds".to_owned());
         }
+        if (self.yield_strength)
+            .is_some_and(|strength| (f64::from(peak)..result.under_loads_pa).contains(&strength))
+        {
+            result.warnings.push(
+                "past the yield strength under a load patch, which is not in the peak".to_owned(),
+            );
+        }
         if let Some(own) = placed
             .iter()
             .find(|own| own.basis == Basis::AssumedPlace && size(own) > 0.1 * case.total)

@@ -141,9 +141,7 @@ impl Surface {
             .filter_map(|block| self.blocks.get(&block))
             .flatten()
             .copied();
-        all.filter(move |&vertex| {
-            self.mesh.positions[vertex as usize].distance(point) <= self.pad_size
-        })
+        all.filter(move |&vertex| self.mesh.positions[vertex as usize].distance(point) <= reach)
     }
 
     /// Whether a vertex is clear of sharp edges and unresolved fillets. A coarser field needs more `room`.

@@ -36,7 +36,7 @@ fn a_replay_gives_every_output_of_its_run() {
         let [csv, html, json] =
             ["csv", "html", "json"].map(|end| folder.path(&format!("{name}.{end}")));
         let options = [
-            "--json", "--csv", &csv, "--report", &html, "--record", &json,
+            "--json", "--csv", &csv, "--report", &html, "--record", &json, "--stress", "none",
         ];
         let output = mechtwin(&[&["run"], source, &options].concat());
         let files = [csv, html, json].map(|path| fs::read(path).unwrap());

@@ -67,7 +67,13 @@ fn a_scenes_text_stays_text() {
 fn the_report_has_every_section_and_needs_no_other_file() {
     let html = report(
         tempfile::tempdir().unwrap().path(),
-        &["spindle-clamp", "--set", "friction=0.11"],
+        &[
+            "spindle-clamp",
+            "--set",
+            "friction=0.11",
+            "--stress",
+            "none",
+        ],
         0,
     );
     for section in [
@@ -189,7 +195,11 @@ fn a_browser_shows_and_prints_the_report() {
     assert_eq!(hostile["heading"], HOSTILE);
     let spindle = probe(
         folder,
-        &report(folder, &["spindle-clamp", "--fault", "stone-jam"], 1),
+        &report(
+            folder,
+            &["spindle-clamp", "--fault", "stone-jam", "--stress", "none"],
+            1,
+        ),
         1200,
     );
     for found in [hostile, spindle] {

@@ -569,10 +569,59 @@ fn the_clamps_cage_has_its_peak_in_a_windows_fillet() {
         .find(|load| load.from == "drawbar")
         .unwrap()
         .force_n[2];
-    // CalculiX gives 488 MPa for 25 kN, spread evenly over the sills.
-    assert_near(result.von_mises_pa / pull, 488.0 * MPA / 25e3, 0.05);
+    // The thesis's Ansys model, with contact, has at most 461 MPa there under 25 kN.
+    assert_near(result.von_mises_pa / pull, 461.0 * MPA / 25e3, 0.05);
     assert!(
         (0.1138..0.1163).contains(&result.place_m[2]) && result.doubts.is_empty(),
         "{result:?}"
     );
+}
+
+#[test]
+fn a_report_and_a_picture_show_the_field_and_change_nothing_in_the_run() {
+    let folder = tempfile::tempdir().unwrap();
+    let items = format!(
+        r#"{CANTILEVER} StressField(part: "p"),
+        Force(name: "f", part: "p", at: mm(200, 0, 0), force: (0, "if(time < 1.5 ms, 100 N, 0)", "if(time < 1.5 ms, 0, -100 N)")),"#
+    );
+    let run = |arguments: &[&str]| -> Value {
+        serde_json::from_slice(&command(&items, folder.path(), arguments).stdout).unwrap()
+    };
+    let reported = run(&["run", "--json", "--report", "p.html"]);
+    assert_eq!(
+        reported["state_hash"],
+        run(&["run", "--json", "--stress"])["state_hash"]
+    );
+    // Flat, the beam is weaker, so the second load is the worst.
+    assert_near(
+        reported["stress"]["p"]["von_mises_pa"].as_f64().unwrap(),
+        60.0 * MPA,
+        PEAK,
+    );
+    let html = std::fs::read_to_string(folder.path().join("p.html")).unwrap();
+    assert!(
+        ["Stress fields", "between two resolutions", "quasi-static"]
+            .iter()
+            .all(|words| html.contains(words))
+    );
+
+    let picture = |options: &[&str]| {
+        let output = command(
+            &items,
+            folder.path(),
+            &[&["render", "-o", "p.png", "--size", "640x360"], options].concat(),
+        );
+        assert!(output.status.success(), "{}", stderr(&output));
+        std::fs::read(folder.path().join("p.png")).unwrap()
+    };
+    let mut pictures = vec![
+        picture(&[]),
+        picture(&["--stress"]),
+        picture(&["--stress", "p", "--at", "1 ms"]),
+        picture(&["--stress", "--worst"]),
+        picture(&["--stress", "--deform"]),
+        picture(&["--stress", "--quantity", "principal"]),
+    ];
+    pictures.sort();
+    assert!(pictures.windows(2).all(|pair| pair[0] != pair[1]));
 }

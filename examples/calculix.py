@@ -26,10 +26,33 @@ Indices = NDArray[np.int64]
 CREASE = 0.45
 # gmsh and CalculiX number the last two nodes of a tetrahedron the other way round.
 CALCULIX_ORDER = [0, 1, 2, 3, 4, 5, 6, 7, 9, 8]
+MOST_SIZES = 300_000
 TETRAHEDRON, TRIANGLE = 11, 9
 
 
-def make_mesh(folder: Path, table: Floats, scale: float) -> tuple[Floats, Indices, Indices]:
+def write_sizes(path: Path, table: Floats, scale: float) -> None:
+    """The size of the tetrahedra on a grid, as gmsh's `Structured` field reads it."""
+    extent = np.ptp(table[:, :3], axis=0)
+    step = max(table[:, 6].min() / 2, (extent.prod() / MOST_SIZES) ** (1 / 3))
+    origin, counts = table[:, :3].min(axis=0) - step, (extent / step).astype(np.int32) + 4
+    places = origin + step * np.indices(counts.tolist()).reshape(3, -1).T
+    # No point may get a size much above that of a smaller one near it.
+    sizes = [
+        scale * cell
+        + 0.6
+        * np.maximum(
+            KDTree(table[table[:, 6] == cell, :3][::3]).query(places, eps=0.5)[0] - step, 0
+        )
+        for cell in np.unique(table[:, 6])
+    ]
+    path.write_bytes(
+        b"".join(
+            part.tobytes() for part in [origin, np.full(3, step), counts, np.min(sizes, axis=0)]
+        )
+    )
+
+
+def make_mesh(folder: Path) -> tuple[Floats, Indices, Indices]:
     """The nodes, the ten-node tetrahedra, and the six-node triangles of the surface."""
     gmsh.initialize()
     gmsh.option.setNumber("General.Terminal", 0)
@@ -40,13 +63,9 @@ def make_mesh(folder: Path, table: Floats, scale: float) -> tuple[Floats, Indice
     gmsh.model.geo.addVolume([gmsh.model.geo.addSurfaceLoop(faces)])
     gmsh.model.geo.synchronize()
 
-    samples = KDTree(table[:, :3])
-
-    def size(_dim: int, _tag: int, x: float, y: float, z: float, *_usual: float) -> float:
-        distance, nearest = samples.query([x, y, z])
-        return float(scale * table[nearest, 6] + 0.6 * distance)
-
-    gmsh.model.mesh.setSizeCallback(size)
+    field = gmsh.model.mesh.field.add("Structured")
+    gmsh.model.mesh.field.setString(field, "FileName", str(folder / "sizes.bin"))
+    gmsh.model.mesh.field.setAsBackgroundMesh(field)
     gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
     gmsh.option.setNumber("Mesh.MeshSizeFromPoints", 0)
     gmsh.model.mesh.generate(3)
@@ -68,7 +87,7 @@ def straighten_folded(nodes: Floats, solids: Indices) -> None:
     corners = nodes[solids[:, :4]]
     spans = corners[:, 1:] - corners[:, :1]
     faces = [np.cross(spans[:, a], spans[:, b]) for a, b in [(0, 1), (1, 2), (2, 0)]]
-    largest = np.linalg.norm([*faces, sum(faces)], axis=2).max(axis=0)
+    largest = np.linalg.norm([*faces, faces[0] + faces[1] + faces[2]], axis=2).max(axis=0)
     height = np.abs(np.linalg.det(spans)) / largest
     for index, (a, b) in enumerate(sides):
         middles = (corners[:, a] + corners[:, b]) / 2
@@ -82,7 +101,9 @@ def nodal_forces(nodes: Floats, skin: Indices, table: Floats) -> Floats:
     near = KDTree(nodes[skin[:, :3]].mean(axis=1)).query(loaded[:, :3], k=12)[1]
     a, b, c = (nodes[skin[near, corner]] for corner in range(3))
     point, normal = loaded[:, None, :3], np.cross(b - a, c - a)
-    parts = [(np.cross(q - point, r - point) * normal).sum(axis=2) for q, r in [(b, c), (c, a), (a, b)]]
+    parts = [
+        (np.cross(q - point, r - point) * normal).sum(axis=2) for q, r in [(b, c), (c, a), (a, b)]
+    ]
     shares = np.clip(parts, 0, None)
     shares /= shares.sum(axis=0)
     foot = shares[0, ..., None] * a + shares[1, ..., None] * b + shares[2, ..., None] * c
@@ -95,7 +116,9 @@ def nodal_forces(nodes: Floats, skin: Indices, table: Floats) -> Floats:
     return forces
 
 
-def with_inertia(nodes: Floats, solids: Indices, forces: Floats, density: float, spin: Floats) -> Floats:
+def with_inertia(
+    nodes: Floats, solids: Indices, forces: Floats, density: float, spin: Floats
+) -> Floats:
     """Adds the centrifugal forces, and meets what is left over by a rigid acceleration."""
     volumes = np.abs(np.linalg.det(nodes[solids[:, 1:4]] - nodes[solids[:, :1]])) / 6
     shares = np.zeros(len(nodes))
@@ -103,15 +126,21 @@ def with_inertia(nodes: Floats, solids: Indices, forces: Floats, density: float,
     levers = nodes - shares @ nodes / shares.sum()
     forces = forces - density * shares[:, None] * np.cross(spin, np.cross(spin, levers))
     second = (shares[:, None] * levers).T @ levers
-    turn = np.linalg.solve(np.trace(second) * np.eye(3) - second, np.cross(levers, forces).sum(axis=0))
-    balanced: Floats = forces - shares[:, None] * (forces.sum(axis=0) / shares.sum() + np.cross(turn, levers))
+    turn = np.linalg.solve(
+        np.trace(second) * np.eye(3) - second, np.cross(levers, forces).sum(axis=0)
+    )
+    balanced: Floats = forces - shares[:, None] * (
+        forces.sum(axis=0) / shares.sum() + np.cross(turn, levers)
+    )
     return balanced
 
 
 def pins(nodes: Floats, candidates: Indices) -> list[tuple[int, int]]:
     """Six nodes and axes that just stop the rigid motions."""
     levers = (nodes[candidates] - nodes.mean(axis=0)) / np.ptp(nodes, axis=0).max()
-    works = np.concatenate([np.hstack([np.tile(axis, (len(levers), 1)), np.cross(levers, axis)]) for axis in np.eye(3)])
+    works = np.concatenate(
+        [np.hstack([np.tile(axis, (len(levers), 1)), np.cross(levers, axis)]) for axis in np.eye(3)]
+    )
     chosen = []
     for _ in range(6):
         best = int(np.linalg.norm(works, axis=1).argmax())
@@ -121,15 +150,23 @@ def pins(nodes: Floats, candidates: Indices) -> list[tuple[int, int]]:
     return chosen
 
 
-def write_deck(path: Path, nodes: Floats, solids: Indices, forces: Floats, elastic: tuple[float, float]) -> None:
+def write_deck(
+    path: Path, nodes: Floats, solids: Indices, forces: Floats, elastic: tuple[float, float]
+) -> None:
     used = np.unique(solids)
-    lines = ["*NODE, NSET=NALL", *(f"{n + 1}, " + ", ".join(f"{x:.9g}" for x in nodes[n]) for n in used)]
+    lines = [
+        "*NODE, NSET=NALL",
+        *(f"{n + 1}, " + ", ".join(f"{x:.9g}" for x in nodes[n]) for n in used),
+    ]
     lines.append("*ELEMENT, TYPE=C3D10, ELSET=EALL")
     lines += [f"{index + 1}, " + ", ".join(map(str, own + 1)) for index, own in enumerate(solids)]
     lines += ["*MATERIAL, NAME=PART", "*ELASTIC", f"{elastic[0]}, {elastic[1]}"]
     lines += ["*SOLID SECTION, ELSET=EALL, MATERIAL=PART", "*STEP", "*STATIC", "*BOUNDARY"]
     lines += [f"{node + 1}, {axis + 1}, {axis + 1}" for node, axis in pins(nodes, used)]
-    lines += ["*CLOAD", *(f"{n + 1}, {axis + 1}, {forces[n, axis]:.9e}" for n in used for axis in range(3))]
+    lines += [
+        "*CLOAD",
+        *(f"{n + 1}, {axis + 1}, {forces[n, axis]:.9e}" for n in used for axis in range(3)),
+    ]
     path.write_text("\n".join([*lines, "*NODE FILE", "U", "*EL FILE", "S", "*END STEP", ""]))
 
 
@@ -150,15 +187,25 @@ def main() -> None:
     folder, scale = Path(sys.argv[1]), float(sys.argv[2]) if len(sys.argv) > 2 else 0.7
     case = json.loads((folder / "case.json").read_text())
     table = np.loadtxt(folder / "loads.csv", delimiter=",", skiprows=1)
+    write_sizes(folder / "sizes.bin", table, scale)
     began = time.perf_counter()
-    nodes, solids, skin = make_mesh(folder, table, scale)
+    nodes, solids, skin = make_mesh(folder)
     meshed = time.perf_counter()
     spin = np.array(case["spin_rad_per_s"])
-    forces = with_inertia(nodes, solids, nodal_forces(nodes, skin, table), case["density_t_per_mm3"], spin)
+    forces = with_inertia(
+        nodes, solids, nodal_forces(nodes, skin, table), case["density_t_per_mm3"], spin
+    )
     write_deck(folder / "part.inp", nodes, solids, forces, (case["modulus_mpa"], case["poisson"]))
     written = time.perf_counter()
     threads = {"OMP_NUM_THREADS": str(os.cpu_count())}
-    solver = subprocess.run(["ccx", "part"], cwd=folder, env=threads | os.environ, capture_output=True, text=True)
+    solver = subprocess.run(
+        ["ccx", "part"],
+        check=False,
+        cwd=folder,
+        env=threads | os.environ,
+        capture_output=True,
+        text=True,
+    )
     if "Job finished" not in solver.stdout:
         sys.exit(f"CalculiX failed:\n{solver.stdout[-2000:]}")
     solved = time.perf_counter()

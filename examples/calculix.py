@@ -95,25 +95,21 @@ def straighten_folded(nodes: Floats, solids: Indices) -> None:
         nodes[solids[bulges, 4 + index]] = middles[bulges]
 
 
-def nodal_forces(nodes: Floats, skin: Indices, table: Floats) -> Floats:
-    """Each point's force goes to the nodes of the nearest triangle, by their shape functions."""
-    loaded = table[np.abs(table[:, 3:6]).sum(axis=1) > 0]
-    near = KDTree(nodes[skin[:, :3]].mean(axis=1)).query(loaded[:, :3], k=12)[1]
+def locate(nodes: Floats, skin: Indices, points: Floats) -> tuple[Indices, Floats]:
+    """For each point, the six nodes of the nearest triangle, and their shape functions there."""
+    near = KDTree(nodes[skin[:, :3]].mean(axis=1)).query(points, k=12)[1]
     a, b, c = (nodes[skin[near, corner]] for corner in range(3))
-    point, normal = loaded[:, None, :3], np.cross(b - a, c - a)
-    parts = [
-        (np.cross(q - point, r - point) * normal).sum(axis=2) for q, r in [(b, c), (c, a), (a, b)]
-    ]
-    shares = np.clip(parts, 0, None)
+    point, normal = points[:, None], np.cross(b - a, c - a)
+    sides = [(b, c), (c, a), (a, b)]
+    shares = np.clip(
+        [(np.cross(q - point, r - point) * normal).sum(axis=2) for q, r in sides], 0, None
+    )
     shares /= shares.sum(axis=0)
     foot = shares[0, ..., None] * a + shares[1, ..., None] * b + shares[2, ..., None] * c
-    best, rows = np.linalg.norm(foot - point, axis=2).argmin(axis=1), np.arange(len(loaded))
+    best, rows = np.linalg.norm(foot - point, axis=2).argmin(axis=1), np.arange(len(points))
     u, v, w = shares[:, rows, best]
     weights = [u * (2 * u - 1), v * (2 * v - 1), w * (2 * w - 1), 4 * u * v, 4 * v * w, 4 * w * u]
-    forces = np.zeros_like(nodes)
-    for index, weight in enumerate(weights):
-        np.add.at(forces, skin[near[rows, best], index], weight[:, None] * loaded[:, 3:6])
-    return forces
+    return skin[near[rows, best]], np.transpose(weights)
 
 
 def with_inertia(
@@ -192,9 +188,10 @@ def main() -> None:
     nodes, solids, skin = make_mesh(folder)
     meshed = time.perf_counter()
     spin = np.array(case["spin_rad_per_s"])
-    forces = with_inertia(
-        nodes, solids, nodal_forces(nodes, skin, table), case["density_t_per_mm3"], spin
-    )
+    around, weights = locate(nodes, skin, table[:, :3])
+    forces = np.zeros_like(nodes)
+    np.add.at(forces, around, weights[..., None] * table[:, None, 3:6])
+    forces = with_inertia(nodes, solids, forces, case["density_t_per_mm3"], spin)
     write_deck(folder / "part.inp", nodes, solids, forces, (case["modulus_mpa"], case["poisson"]))
     written = time.perf_counter()
     threads = {"OMP_NUM_THREADS": str(os.cpu_count())}
@@ -210,15 +207,14 @@ def main() -> None:
         sys.exit(f"CalculiX failed:\n{solver.stdout[-2000:]}")
     solved = time.perf_counter()
 
-    # The same sharp corners and load patches are left out.
-    outside = np.unique(skin)
-    counted = outside[table[KDTree(table[:, :3]).query(nodes[outside])[1], 7] > 0]
-    stress = read_von_mises(folder / "part.frd", len(nodes))
-    peak = counted[stress[counted].argmax()]
+    # At the same points, and so without the same sharp corners and load patches.
+    stress = (read_von_mises(folder / "part.frd", len(nodes))[around] * weights).sum(
+        axis=1
+    ) * table[:, 7]
     result = {
-        "calculix_mpa": round(stress[peak], 3),
-        "mechtwin_mpa": round(table[table[:, 7] > 0, 8].max(), 3),
-        "place_mm": nodes[peak].round(1).tolist(),
+        "calculix_mpa": round(stress.max(), 3),
+        "mechtwin_mpa": round((table[:, 8] * table[:, 7]).max(), 3),
+        "place_mm": table[stress.argmax(), :3].round(1).tolist(),
         "unknowns": 3 * len(nodes),
         "meshing_s": round(meshed - began, 2),
         "solving_s": round(solved - written, 2),

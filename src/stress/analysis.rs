@@ -25,7 +25,7 @@ use crate::geometry::{Mat3, Mesh, Solid, Vec3};
 const MOST_KEPT: usize = 6;
 const MOST_FACTOR_BYTES: usize = 700 << 20;
 /// Of the unit fields of one shape, by resolution. Past it, those go that are not in use, the oldest first.
-const MOST_FIELD_BYTES: [usize; 3] = [20 << 20, 40 << 20, 200 << 20];
+const MOST_FIELD_BYTES: [usize; 3] = [10 << 20, 10 << 20, 200 << 20];
 
 pub struct Analysis {
     pub grid: Grid,
@@ -222,9 +222,6 @@ impl Analysis {
         if let Some(all) = known().into_iter().collect() {
             return Ok(all);
         }
-        if resolution == Resolution::Fine {
-            locked(&self.levels[Resolution::Sketch as usize].fields).clear();
-        }
         let (cells, probes) = self.cells(resolution)?;
         let mut stiffness = locked(&level.stiffness);
         let mut found = known();
@@ -260,8 +257,11 @@ impl Analysis {
         stiffness: &mut Option<Stiffness>,
     ) -> Result<Vec<Arc<UnitField>>> {
         let of_unit = |unit: &&UnitLoad| {
-            let forces = cells.forces(&self.load(unit));
-            let entry = cache::Entry::new(cells, self.poisson, &forces);
+            let forces = self.forces(cells, unit);
+            let entry = match unit {
+                UnitLoad::Whole(_) => cache::Entry::default(),
+                _ => cache::Entry::new(cells, self.poisson, &forces),
+            };
             (entry.read(), entry, forces)
         };
         let mut cases: Vec<_> = units.par_iter().map(of_unit).collect();
@@ -322,38 +322,47 @@ impl Analysis {
         stiffness.inspect(|own| _ = self.factor_bytes.fetch_add(own.bytes, Ordering::Relaxed))
     }
 
-    fn load(&self, unit: &UnitLoad) -> Load {
+    fn forces(&self, cells: &Cells, unit: &UnitLoad) -> Vec<Vec3> {
         match *unit {
             UnitLoad::On(ref patch, traction) => {
                 let tractions = patch.tractions(&self.surface, traction);
-                Load::Surface(
-                    tractions
-                        .map(|(triangle, own)| (self.surface.facet(triangle).corners, own))
-                        .collect(),
-                )
+                let facets =
+                    tractions.map(|(triangle, own)| (self.surface.facet(triangle).corners, own));
+                cells.forces(&Load::Surface(facets.collect()))
             }
             UnitLoad::Spin(index) => {
                 let [a, b] = SPINS[index].map(|axis| cross_matrix(Vec3::AXES[axis]));
                 let gradient: Mat3 = if a == b { -a * a } else { -a * b - b * a };
-                Load::Body {
+                cells.forces(&Load::Body {
                     constant: Vec3::ZERO,
                     gradient,
-                }
+                })
+            }
+            UnitLoad::Whole(ref terms) => {
+                let each: Vec<_> = terms
+                    .par_iter()
+                    .map(|term| self.forces(cells, &term.0))
+                    .collect();
+                let at = |node: usize| {
+                    each.iter()
+                        .zip(terms)
+                        .map(|(own, term)| own[node] * term.1)
+                        .sum()
+                };
+                (0..cells.nodes()).map(at).collect()
             }
         }
     }
 
     /// Under its own load, the stress is left as the elements give it.
     fn free_the_surface(&self, unit: &UnitLoad, samples: &mut Samples) {
-        let is_loaded =
-            |vertex| matches!(unit, UnitLoad::On(patch, _) if patch.normal_near(vertex).is_some());
         for (vertex, (stress, &normal)) in samples
             .stress
             .iter_mut()
             .zip(&self.surface.mesh.normals)
             .enumerate()
         {
-            if !is_loaded(vertex) {
+            if !unit.bears_on(vertex) {
                 *stress = stress.on_free_surface(normal, self.poisson);
             }
         }

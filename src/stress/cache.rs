@@ -28,6 +28,8 @@ static FOLDER: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
     Some(folder)
 });
 
+/// The default has no file.
+#[derive(Default)]
 pub struct Entry {
     path: Option<PathBuf>,
     nodes: usize,

@@ -1,6 +1,7 @@
 //! The loads on a part at one moment, as a sum of unit loads.
 
 use std::collections::BTreeMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use super::Member;
@@ -28,6 +29,8 @@ pub enum UnitLoad {
     On(Arc<Patch>, Traction),
     /// An index into [`SPINS`]: the centrifugal force of that product, at unit density.
     Spin(usize),
+    /// A whole load case as one, for a resolution that is looked at only now and then.
+    Whole(Vec<(UnitLoad, f64)>),
 }
 
 pub type UnitKey = (u64, Result<Traction, usize>);
@@ -37,6 +40,21 @@ impl UnitLoad {
         match self {
             Self::On(patch, traction) => (patch.id, Ok(*traction)),
             Self::Spin(index) => (0, Err(*index)),
+            Self::Whole(terms) => {
+                let mut hasher = DefaultHasher::new();
+                (terms.iter())
+                    .for_each(|(unit, share)| (unit.key(), share.to_bits()).hash(&mut hasher));
+                (hasher.finish(), Err(SPINS.len()))
+            }
+        }
+    }
+
+    /// Whether it has a traction at a vertex or near it.
+    pub fn bears_on(&self, vertex: usize) -> bool {
+        match self {
+            Self::On(patch, _) => patch.is_near(vertex),
+            Self::Spin(_) => false,
+            Self::Whole(terms) => terms.iter().any(|term| term.0.bears_on(vertex)),
         }
     }
 }
@@ -184,7 +202,7 @@ impl Member {
             UnitLoad::On(_, Traction::Force(_)) => share.abs(),
             UnitLoad::On(_, Traction::Couple(_)) => self.size_of(0.0, share.abs()),
             UnitLoad::On(patch, _) => share.abs() * patch.area,
-            UnitLoad::Spin(_) => share.abs() * analysis.volume * analysis.length,
+            _ => share.abs() * analysis.volume * analysis.length,
         };
         let left = Resultant::of(imbalance, mass.centre);
         LoadCase {

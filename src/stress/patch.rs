@@ -176,11 +176,13 @@ impl Patch {
         [shift / self.area - turn.cross(self.centre), turn]
     }
 
-    /// Of a vertex that is on it or its rim.
+    /// Whether a vertex is on it or its rim.
+    pub fn is_near(&self, vertex: usize) -> bool {
+        self.nearby_normals[vertex] != [0; 3]
+    }
+
     pub fn normal_near(&self, vertex: usize) -> Option<Vec3> {
-        Some(self.nearby_normals[vertex])
-            .filter(|&own| own != [0; 3])
-            .map(direction)
+        (self.is_near(vertex)).then(|| direction(self.nearby_normals[vertex]))
     }
 
     /// What a force and a couple put on it at a point, when it is bonded.

@@ -8,6 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::analysis::UnitField;
+use super::load_case::UnitLoad;
 use super::surface::Surface;
 use super::{LoadCase, Member};
 use crate::elasticity::{Resolution, Samples, Stress, Tensor};
@@ -105,7 +106,10 @@ impl Member {
         resolution: Resolution,
         measure: Measure,
     ) -> Result<Sum> {
-        let units = Vec::from_iter(case.terms.iter().map(|term| &term.0));
+        let whole =
+            (resolution != Resolution::Fine).then(|| [(UnitLoad::Whole(case.terms.clone()), 1.0)]);
+        let loads = whole.as_ref().map_or(&case.terms[..], |whole| whole);
+        let units = Vec::from_iter(loads.iter().map(|term| &term.0));
         let fields = self.analysis.fields(&units, resolution);
         let fields = fields.map_err(|error| super::member::refusal(&self.name, &error))?;
         let scale = if measure == Measure::Stress {
@@ -116,7 +120,7 @@ impl Member {
         let mut terms = Vec::from_iter(
             fields
                 .into_iter()
-                .zip(case.terms.iter().map(|term| (term.1 * scale) as f32)),
+                .zip(loads.iter().map(|term| (term.1 * scale) as f32)),
         );
         let size = |(field, share): &(Arc<UnitField>, f32)| {
             share.abs() * field.highs.0[measure as usize].1

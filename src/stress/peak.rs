@@ -152,7 +152,14 @@ pub struct Tracker {
 }
 
 impl Tracker {
-    pub fn peak(&mut self, surface: &Surface, case: &LoadCase, sum: &Sum, measure: Measure) -> f32 {
+    /// A peak below `floor` is given as that, which is far quicker.
+    pub fn peak(
+        &mut self,
+        surface: &Surface,
+        (case, sum): (&LoadCase, &Sum),
+        measure: Measure,
+        floor: f32,
+    ) -> f32 {
         let count = surface.mesh.positions.len();
         self.ceilings.resize(count.div_ceil(CLUSTER), 0.0);
         let gone = self.last.0.iter().filter(|own| sum.share_of(&own.0) == 0.0);
@@ -166,7 +173,7 @@ impl Tracker {
         }
         self.last = sum.clone();
 
-        let mut peak = 0.0;
+        let mut peak = floor;
         let likeliest =
             (0..self.ceilings.len()).max_by(|&a, &b| self.ceilings[a].total_cmp(&self.ceilings[b]));
         for cluster in likeliest.into_iter().chain(0..self.ceilings.len()) {

@@ -19,7 +19,8 @@ const UNRESOLVED_SHARE: f32 = 0.5;
 const BESIDE: f32 = 1.5;
 /// The coarse peak is looked for within this many pads of the fine one.
 const SAME_PLACE: f64 = 2.0;
-const MOST_IMBALANCE: f64 = 0.01;
+/// Loads may leave this share of their sum unbalanced.
+pub(super) const MOST_IMBALANCE: f64 = 0.01;
 /// Loads below this share of the sum are not listed.
 const LISTED: f64 = 0.002;
 

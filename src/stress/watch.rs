@@ -3,14 +3,15 @@
 use std::sync::{Arc, OnceLock};
 
 use super::peak::{Measure, Sum, Tracker};
+use super::result::MOST_IMBALANCE;
 use super::{LoadCase, Member, Moment, Resolution, StressResult};
 use crate::error::{Error, Result};
 
 /// Two load cases that are more alike than this are one, of which the higher is kept.
 const ALIKE: f64 = 0.99;
 const MOST_CASES: usize = 40;
-/// Loads may leave this share of their greatest sum unbalanced.
-const MOST_IMBALANCE: f64 = 0.01;
+/// A survey looks for a new highest peak in every substep, and for a new kind of load case in one of this many.
+const SURVEYED_EVERY: u64 = 8;
 
 #[derive(Clone)]
 pub struct Watch {
@@ -20,6 +21,7 @@ pub struct Watch {
     /// Whether it keeps every kind of load case, for a picture of the worst over the run.
     pub is_surveyed: bool,
     trackers: [Tracker; 2],
+    moments: u64,
     /// Each kind of load case at its highest, with that stress; the highest of all comes first.
     highest: Vec<(f32, Arc<LoadCase>, Sum)>,
     greatest_deflection: f32,
@@ -37,6 +39,7 @@ impl Watch {
             is_read: [false; 2],
             is_surveyed: false,
             trackers: Default::default(),
+            moments: 0,
             highest: Vec::new(),
             greatest_deflection: 0.0,
             worst_balanced: Arc::default(),
@@ -46,7 +49,7 @@ impl Watch {
         }
     }
 
-    /// Returns the stress and, if anything wants it, the deflection. They are zero once the field
+    /// Returns the stress and the deflection, of which those count that are read. They are zero once the field
     /// has failed, which [`Self::result`] then tells.
     pub fn observe(&mut self, now: Moment) -> [f64; 2] {
         if self.failure.is_some() {
@@ -60,14 +63,27 @@ impl Watch {
 
     fn follow(&mut self, case: Arc<LoadCase>) -> Result<[f32; 2]> {
         let member = &*self.member;
+        self.moments += 1;
+        let records = [
+            self.highest.first().map_or(0.0, |first| first.0),
+            self.greatest_deflection,
+        ];
+        let is_exact = [
+            self.is_read[0] || self.moments.is_multiple_of(SURVEYED_EVERY),
+            self.is_read[1],
+        ];
+        let floors = [0, 1].map(|index| if is_exact[index] { 0.0 } else { records[index] });
         let mut peak_of = |measure: Measure| -> Result<_> {
-            let sum = member.sum(&case, Resolution::Fine, measure)?;
+            let (sum, index) = (
+                member.sum(&case, Resolution::Fine, measure)?,
+                measure as usize,
+            );
             Ok((
-                self.trackers[measure as usize].peak(
+                self.trackers[index].peak(
                     &member.analysis.surface,
-                    &case,
-                    &sum,
+                    (&case, &sum),
                     measure,
+                    floors[index],
                 ),
                 sum,
             ))
@@ -93,7 +109,7 @@ impl Watch {
         self.greatest_deflection = self.greatest_deflection.max(deflection);
         let is_alike = |own: &(f32, _, Sum)| !self.is_surveyed || own.2.likeness(&sum) > ALIKE;
         if is_highest
-            || stress > 0.0
+            || stress > floors[0]
                 && !self
                     .highest
                     .iter()

@@ -614,7 +614,7 @@ fn a_report_and_a_picture_show_the_field_and_change_nothing_in_the_run() {
         assert!(output.status.success(), "{}", stderr(&output));
         std::fs::read(folder.path().join("p.png")).unwrap()
     };
-    let mut pictures = vec![
+    let mut pictures = [
         picture(&[]),
         picture(&["--stress"]),
         picture(&["--stress", "p", "--at", "1 ms"]),

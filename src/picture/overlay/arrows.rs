@@ -174,6 +174,9 @@ pub fn draw_arrow([tail, tip]: [Pos2; 2], color: Color, pen: &mut Pen) {
         Stroke::new(5.5_f32, halo),
     ));
     pen.add(Shape::closed_line(head.clone(), Stroke::new(2.4_f32, halo)));
-    pen.line([tail, neck + along], 3.0, color);
+    pen.add(Shape::line_segment(
+        [tail, neck + along],
+        Stroke::new(3.0_f32, paint(color)),
+    ));
     pen.add(Shape::convex_polygon(head, paint(color), Stroke::NONE));
 }

@@ -30,6 +30,7 @@ pub struct Status {
     pub verdict: Option<Headline>,
     /// Where the card stood in the last frame, and its lines on what is nearest to failing.
     pub card: Option<Rect>,
+    #[cfg_attr(not(feature = "viewer"), allow(dead_code))]
     pub nearest_rect: Option<Rect>,
 }
 

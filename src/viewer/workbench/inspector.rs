@@ -181,7 +181,10 @@ fn show_check(ui: &mut Ui, desk: &mut Desk, index: usize) {
     });
     let limit = check.limit(present.or(worst.map(|worst| worst.reading)));
     let doubt = RichText::new("in doubt; see Events").color(paint(status_color(Status::Warn)));
-    let factor = worst.and_then(|worst| check.safety_factor(worst.reading));
+    // A minimum may itself be a safety factor.
+    let factor = worst
+        .filter(|_| !check.is_floor())
+        .and_then(|worst| check.safety_factor(worst.reading));
     let is_final = check.report == Report::Final;
     let crossing = head.events.iter().find(|event| event.source == check.id);
     let rows = [

@@ -56,6 +56,9 @@ const SHORTCUTS: &[(Key, &str, Action)] = &[
     (Key::F7, "Orthographic or perspective", |_, desk, _| {
         desk.preferences.layout.is_orthographic ^= true
     }),
+    (Key::F9, "Stress fields", |_, desk, _| {
+        desk.attention.fields.is_on ^= true
+    }),
     (Key::Num0, "Zoom to fit", |_, desk, _| {
         desk.stage.fit(&desk.now, None)
     }),

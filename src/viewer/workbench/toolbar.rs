@@ -12,7 +12,7 @@ use crate::viewer::live::Source;
 use crate::viewer::theme;
 
 /// Points kept for the menus that follow the sequences' buttons.
-const ROOM_FOR_MENUS: f32 = 200.0;
+const ROOM_FOR_MENUS: f32 = 350.0;
 /// A scene with a longer title goes by its name.
 const LONGEST_TITLE: f32 = 260.0;
 
@@ -32,7 +32,7 @@ pub fn show(ui: &mut Ui, bench: &mut Workbench, desk: &mut Desk) {
         ui.separator();
         faults::menu(ui, desk);
     };
-    Sides::new().shrink_left().extend().show(ui, left, right);
+    Sides::new().show(ui, left, right);
 }
 
 /// The user's own scenes, and then the shipped ones.

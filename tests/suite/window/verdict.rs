@@ -146,7 +146,7 @@ fn one_check_is_nearest_to_failing_and_its_worst_can_be_seen() {
     assert_eq!(screen.cut_off(), [""; 0]);
 
     // The place is on the ram's far side.
-    window.click("ram_stress");
+    window.click("Nearest to failing: ram");
     let screen = window.wait_for("the place", |screen| screen.camera.unwrap().target[0] > 0.1);
     let camera = screen.camera.unwrap();
     assert!(camera.eye[1] > camera.target[1] && screen.signals["time"] < 0.01);

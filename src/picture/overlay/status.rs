@@ -210,7 +210,8 @@ fn step_lines(simulation: &Simulation) -> Vec<Line> {
         let state = match control.progress(sequence) {
             Progress::Finished => "Finished",
             Progress::Stopped => "Stopped",
-            Progress::Running | Progress::Idle => "Ready",
+            Progress::Running => "Running",
+            Progress::Idle => "Ready",
         };
         lines.push(plain(state, ACCENT));
     }

@@ -17,6 +17,8 @@ const MOST_CHANGE: f64 = 0.15;
 const UNRESOLVED_SHARE: f32 = 0.5;
 /// A peak within this many times a sharp edge's hatching is on that edge's flank.
 const BESIDE: f32 = 1.5;
+/// A peak below this share of the greatest component is noise, as under an even pressure all round.
+const ROUNDING: f32 = 0.005;
 /// The coarse peak is looked for within this many pads of the fine one.
 const SAME_PLACE: f64 = 2.0;
 /// Loads may leave this share of their sum unbalanced.
@@ -241,7 +243,12 @@ impl Member {
             [0, 1].map(|zone| highest(&|&at| surface.distances[at][zone] < 1.0));
 
         let mut change = None;
-        if resolution == Resolution::Fine && peak > 0.0 {
+        let greatest = state
+            .stress
+            .iter()
+            .flatten()
+            .fold(0.0, |most, own| own.abs().max(most));
+        if resolution == Resolution::Fine && peak > ROUNDING * greatest {
             let coarse = self
                 .on_surface(&self.sums(case, Resolution::Coarse, [true, false])?)
                 .stress;

@@ -28,6 +28,8 @@ const FEW_CELLS: f64 = 450.0;
 const UNRESOLVED_FROM: f64 = 0.75;
 /// The share of the budget that may go to cubes away from any feature.
 const BASE_BUDGET: f64 = 0.5;
+/// Sharp edges get smaller cubes than they need while the whole stays within one in this many of the budget.
+const EDGE_BUDGET: usize = 2;
 /// The first picture has no more cubes than this, if the part allows.
 const SKETCH_CELLS: usize = 350;
 const MOST_TRIANGLES: usize = 300_000;
@@ -296,5 +298,14 @@ fn finest_within(octree: &mut Octree, most_cells: usize) -> Option<(Sizes, Layou
             None => break,
         }
     }
-    best
+    // What is hatched round a sharp edge shrinks with its cubes, so a small model spends more there.
+    let (sizes, layout) = best?;
+    let finer = [BASE / 16, BASE / 8].into_iter().find_map(|size| {
+        let sizes = Sizes {
+            at_sharp_edges: size.max(sizes.least),
+            ..sizes
+        };
+        Some((sizes, octree.layout(sizes, most_cells / EDGE_BUDGET)?))
+    });
+    finer.or(Some((sizes, layout)))
 }

@@ -30,7 +30,6 @@ pub struct HotSpot {
 
 impl HotSpot {
     /// A mere point of a part, for asking whether it can be seen.
-    #[cfg(feature = "viewer")]
     pub fn at(part: PartId, point: Vec3) -> Self {
         Self {
             check: 0,

@@ -5,9 +5,11 @@ use epaint::{Rect, Shape, Stroke, pos2, vec2};
 
 use super::{GAP, Shot, is_free};
 use crate::checks::Status;
+use crate::picture::HotSpot;
 use crate::picture::field::{FIELD_BANDS, FieldLayer, PaintedPart};
 use crate::picture::palette::{FAINT_INK, INK, PAPER, paint, status_color};
 use crate::picture::pen::{NORMAL, Pen, SMALL, steady};
+use crate::picture::sight::is_covered;
 use crate::stress::{Quantity, Resolution, StressResult};
 use crate::units::significant;
 
@@ -182,25 +184,31 @@ pub fn draw_peaks(shot: &Shot, layer: &FieldLayer, pen: &mut Pen, taken: &mut Ve
             .world_from_part(own.part)
             .transform_point(own.peak.1)
             + shot.look.shift(own.part);
-        Some((
-            own,
-            shot.on_screen(point)?,
-            shot.look.cuts_away(own.part, point, shot.pixel_size(point)),
-        ))
+        let (look, pixel) = (shot.look, shot.pixel_size(point));
+        let is_behind = || {
+            let (place, drawing) = (HotSpot::at(own.part, point), shot.simulation.drawing());
+            layer.style.exaggeration == 0.0
+                && is_covered(&place, shot.camera.eye, &drawing, look, 8.0 * pixel)
+        };
+        let unseen = match look.cuts_away(own.part, point, pixel) {
+            true => Some("in what is cut away"),
+            false => is_behind().then_some("behind what is seen here"),
+        };
+        Some((own, shot.on_screen(point)?, unseen))
     }));
     taken.extend(
         places
             .iter()
             .map(|own| Rect::from_center_size(own.1, vec2(16.0, 16.0))),
     );
-    for (painted, at, is_cut_away) in places {
+    for (painted, at, unseen) in places {
         let quantity = layer.style.quantity;
         let change = painted.result.as_ref().and_then(|result| result.change);
         let change =
             change.filter(|_| matches!(quantity, Quantity::VonMises | Quantity::Utilisation));
         let details = [
             change.map(|change| format!("{:+.1} % between two resolutions", 100.0 * change)),
-            is_cut_away.then(|| "in what is cut away".to_owned()),
+            unseen.map(str::to_owned),
         ];
         let title = format!(
             "{}: {}",

@@ -40,6 +40,7 @@ Part(name: "beam", parent: "wall", shape: Box(unit: "mm", x: (0, 200), y: 10, z:
 Force(name: "load", part: "beam", on: Box(unit: "mm", x: (200, 201), y: 10, z: 5), force: (0, 0, "-100 N")),
 StressField(part: "beam"),
 Check(id: "bending", value: "beam.stress", limit: "150 MPa"),
+Check(id: "sag", value: "beam.deflection", limit: "1 mm"),
 Settings(duration: "0.01 s"),"#);
 
 /// One `StressField`.

@@ -244,12 +244,16 @@ fn a_follower_feels_no_facets_on_a_cam() {
             115.0 - pull * 0.189 / 33.0,
             100.0 + pull * 0.189 / 30.0,
         ),
-        ("roller", 100.0 + pull * 0.008, 165.4),
     ] {
         let turned = run("cam", &[("form", form)]);
         assert_near(result(&turned, "least"), least, 5e-3);
         assert_near(result(&turned, "most"), most, 5e-3);
     }
+    // A roller's centre lifts by √(50² − 10² sin²θ) − 10 cos θ − 40 mm, so its force peaks at θ = 118°.
+    let roller = |accuracy| run("cam", &[("form", "roller"), ("accuracy", accuracy)]);
+    assert_near(result(&roller("1 %"), "least"), 100.0 + pull * 0.008, 5e-3);
+    assert_near(result(&roller("0.1 %"), "most"), 155.44, 5e-3);
+    assert_near(result(&roller("1 %"), "most"), 155.44, 0.02);
     // It lifts off at 1350 rpm.
     assert!(result(&run("cam", &[("speed", "1330 rpm")]), "least") > 0.0);
     assert_eq!(result(&run("cam", &[("speed", "1370 rpm")]), "least"), 0.0);

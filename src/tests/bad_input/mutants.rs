@@ -84,7 +84,15 @@ fn exercise(origin: &Origin, random: &mut Rng) -> Result<()> {
 #[test]
 fn a_damaged_machine_runs_or_is_refused_with_its_place() {
     let shipped = shipped().into_iter().map(|s| Origin::Shipped(s.into()));
-    let origins = shipped.chain([Origin::text("tutorial", TUTORIAL)]);
+    // No machine has a `Pressure`, so the example stands in.
+    let pressure = crate::loader::kinds()
+        .into_iter()
+        .find(|kind| kind.name == "Pressure");
+    let pressure = format!("Scene(format: 1, items: [{}])", pressure.unwrap().example);
+    let origins = shipped.chain([
+        Origin::text("tutorial", TUTORIAL),
+        Origin::text("pressure", &pressure),
+    ]);
     let machines: Vec<_> = origins.map(|o| Machine::load(&o, &[]).unwrap()).collect();
     // Shapes, joints and steps count as kinds too.
     let mut by_kind: BTreeMap<_, Vec<_>> = BTreeMap::new();

@@ -24,13 +24,7 @@ impl Mesh {
         let shortest = SLIVER * self.bounds().size().length();
         let mut hollows = self.sharp_inner_edges(shortest);
         for (triangle, [a, b, c]) in self.triangles.iter().zip(self.facets()) {
-            let edges = sides(triangle).map(|(from, to)| [from, to].map(|end| end as usize));
-            let bend = |[from, to]: [usize; 2]| {
-                let along = self.positions[to] - self.positions[from];
-                let turn = (self.normals[from] - self.normals[to]).dot(along);
-                (along.length() > shortest).then(|| turn / along.length_squared())
-            };
-            let curvature = edges.filter_map(bend).fold(0.0, f64::max);
+            let curvature = self.hollow_curvature(triangle, shortest);
             let length = |ends: &[Vec3; 2]| ends[0].distance_squared(ends[1]);
             let longest = [[a, b], [b, c], [c, a]].into_iter();
             let longest = longest.max_by(|a, b| length(a).total_cmp(&length(b)));
@@ -43,6 +37,17 @@ impl Mesh {
             }
         }
         hollows
+    }
+
+    /// The greatest along its sides that are longer than `shortest`; zero unless it is hollow.
+    pub fn hollow_curvature(&self, triangle: &[u32; 3], shortest: f64) -> f64 {
+        let edges = sides(triangle).map(|(from, to)| [from, to].map(|end| end as usize));
+        let bend = |[from, to]: [usize; 2]| {
+            let along = self.positions[to] - self.positions[from];
+            let turn = (self.normals[from] - self.normals[to]).dot(along);
+            (along.length() > shortest).then(|| turn / along.length_squared())
+        };
+        edges.filter_map(bend).fold(0.0, f64::max)
     }
 
     fn sharp_inner_edges(&self, shortest: f64) -> Vec<Hollow> {

@@ -77,7 +77,10 @@ impl Placed {
     /// The size of its traction at a vertex on it or beside it.
     fn traction_near(&self, surface: &Surface, vertex: usize) -> Option<f64> {
         let normal = self.patch.normal_near(vertex)?;
-        if self.is_joined && normal.dot(surface.mesh.normals[vertex]) < SAME_FACE {
+        // A notch beside a patch has a true peak of its own.
+        if (self.is_joined || surface.is_in_notch[vertex])
+            && normal.dot(surface.mesh.normals[vertex]) < SAME_FACE
+        {
             return None;
         }
         let pressure = match self.pressure {

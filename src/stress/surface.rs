@@ -13,6 +13,8 @@ use crate::geometry::{Mesh, Scrap, Vec3};
 const PAD_PER_CUBE: f64 = 0.5;
 /// The rim of a patch, in which its stress is not counted either, is a whole cube wide.
 const RIM_PER_PAD: f64 = 2.0;
+/// In pads: a hollow of a smaller radius is a notch.
+const NOTCH_RADIUS: f64 = 6.0;
 /// Stress is not counted within this many of their own cubes of a sharp edge or an unresolved fillet.
 const HATCH_PER_CUBE: f64 = 1.25;
 
@@ -39,6 +41,8 @@ pub struct Surface {
     pub zones: [Zone; 2],
     /// For each vertex, its [`Zone::distance`] from both.
     pub distances: Vec<[f32; 2]>,
+    /// For each vertex, whether it lies in a fillet or a hole.
+    pub is_in_notch: Vec<bool>,
     /// The vertices in each block as wide as a rim.
     blocks: FxHashMap<Block, Vec<u32>>,
 }
@@ -66,7 +70,16 @@ impl Surface {
         let (mesh, pad_size) = (grid.dice(whole), PAD_PER_CUBE * grid.base);
         let mesh = mesh.sorted_by(|point| [2.0, 1.0].map(|pads| block_of(point, pads * pad_size)));
         let zones = [&grid.sharp_edges, &grid.unresolved].map(Zone::new);
+        let mut is_in_notch = vec![false; mesh.positions.len()];
+        for triangle in &mesh.triangles {
+            if mesh.hollow_curvature(triangle, 0.01 * pad_size) * NOTCH_RADIUS * pad_size > 1.0 {
+                triangle
+                    .iter()
+                    .for_each(|&vertex| is_in_notch[vertex as usize] = true);
+            }
+        }
         let mut surface = Self {
+            is_in_notch,
             distances: (mesh
                 .positions
                 .iter()

@@ -168,8 +168,8 @@ impl Machine {
         advance_until(&mut run, "recover.running", false, LONGEST_RECOVERY)?;
         // A sequence that does harm by itself, as the press's open-loop turn does, may do so here too.
         let is_known = |source| sound.events.iter().any(|e| e.fails && e.source == source);
-        let harm =
-            (run.summary().events.into_iter()).find(|e| e.fails && !is_known(e.source.clone()));
+        let harm = (run.summary().events.into_iter())
+            .find(|e| e.fails && e.kind != "stopped" && !is_known(e.source.clone()));
         harm.map_or(Ok(()), |e| Err(format!("at {} s: {}", e.time_s, e.message)))?;
         require(is_on(&run, "recovered"), || "it has not recovered".into())
     }

@@ -198,7 +198,7 @@ fn a_jog_runs_while_held_and_its_recording_needs_no_scene() {
 
     std::fs::remove_file(&scene).unwrap();
     let recording = folder.path().join("copy.json");
-    std::fs::copy(window.folder().join("carriage-run.json"), &recording).unwrap();
+    std::fs::copy(folder.path().join("carriage-run.json"), &recording).unwrap();
     drop(window);
     let mut replay = Window::open(&["view", recording.to_str().unwrap()]);
     replay.wait_for_text("matches its recording");

@@ -6,12 +6,14 @@ use std::process::Command;
 use serde_json::Value;
 
 /// Each scene, its part, and the moment whose loads CalculiX gets.
-const PARTS: [(&str, &str, &str); 5] = [
+const PARTS: [(&str, &str, &str); 7] = [
     ("benches/models/stress.ron", "plate", "0 s"),
     ("benches/models/stress.ron", "shaft", "0 s"),
     ("spindle-clamp", "cage", "0 s"),
     ("press-anvil", "t_head", "0 s"),
-    ("head-manipulator", "fork_arm_1", "worst"),
+    ("spindle-clamp", "stone_1", "0 s"),
+    ("head-manipulator", "fork_body", "worst"),
+    ("spindle-clamp", "drawbar", "0 s"),
 ];
 /// The sizes of the tetrahedra, in mechtwin's cells.
 const SCALES: [&str; 3] = ["1.4", "1", "0.7"];

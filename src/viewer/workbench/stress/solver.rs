@@ -137,8 +137,9 @@ impl Worker {
         {
             return Ok(());
         }
-        // Fine cells would fall too far behind a machine that moves.
-        let finest = if question.is_moving {
+        // Factorising fine cells would fall too far behind a machine that moves. Once that is done,
+        // they are the quickest.
+        let finest = if question.is_moving && solved < Some(Resolution::Fine) {
             Resolution::Coarse
         } else {
             Resolution::Fine
